@@ -1,0 +1,23 @@
+"""The error that users see, and help with wording it."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class StudyError(ValueError):
+    """Something that the user can mend. Its text is shown whole, with no traceback."""
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """A sentence naming the choices nearest to `word`, with a leading space; empty if none is near."""
+    spelled = {choice.casefold(): choice for choice in choices}
+    word = word.casefold()
+    near = get_close_matches(word, spelled, n=3, cutoff=0.6)
+    if not near and len(word) > 2:
+        near = [choice for choice in spelled if len(choice) > 2 and (word in choice or choice in word)][:3]
+    return f" Did you mean {' or '.join(repr(spelled[choice]) for choice in near)}?" if near else ""
+
+
+def listed(items: Iterable[object], most: int = 12) -> str:
+    texts = [repr(item) for item in items]
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")

@@ -1,0 +1,1 @@
+"""Forecasts: real demand with noise, simple forecasters, and users' own."""

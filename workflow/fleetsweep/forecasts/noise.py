@@ -1,0 +1,65 @@
+"""Forecasts made by adding noise to the real demand."""
+
+import hashlib
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fleetsweep.arrays import Floats, Hours
+from fleetsweep.forecasts.distributions import Distribution, normal_quantile, normal_share_below
+
+
+@dataclass(frozen=True)
+class Noise:
+    """One kind of forecast error. The defaults are the paper's: independent, of one size, unbiased."""
+
+    distribution: str
+    sigma: float
+    correlation: float = 0.0
+    demand_exponent: float = 0.0
+    bias: float = 0.0
+
+
+def luck(*identity: object) -> float:
+    """A uniform number strictly between 0 and 1 that depends on `identity` and on nothing else."""
+    digest = hashlib.blake2b("\0".join(map(str, identity)).encode(), digest_size=8).digest()
+    return ((int.from_bytes(digest) >> 12) + 0.5) / 2**52
+
+
+def pair_values(matrices: Floats) -> Floats:
+    """[..., origin, destination] as [..., pair], without the diagonal."""
+    return matrices[..., ~np.eye(matrices.shape[-1], dtype=bool)]
+
+
+def demand_spread(actual: Floats) -> float:
+    """σ_g: the sample standard deviation over all study hours and pairs."""
+    return float(pair_values(actual).std(ddof=1))
+
+
+def untruncated_forecasts(
+    noise: Noise, seed: int, stations: Sequence[str], hours: Hours, actual: Floats, block: slice = slice(None)
+) -> Floats:
+    """Forecasts for one block of the study hours, negative values included.
+
+    `hours` and `actual` are the whole study's, because the size of the noise is set over all of it.
+    """
+    shares = _shares(noise.correlation, seed, stations, hours[block])
+    error = demand_spread(actual) * Distribution(noise.distribution, noise.sigma).quantile(shares)
+    if noise.demand_exponent:
+        # Scaled so that the mean square error stays that of σ: the exponent only moves error between pairs.
+        weight = actual**noise.demand_exponent
+        error *= weight[block] / math.sqrt(float((pair_values(weight) ** 2).mean()))
+    return np.where(np.eye(len(stations), dtype=bool), 0.0, actual[block] * (1 + noise.bias) + error)
+
+
+def _shares(correlation: float, seed: int, stations: Sequence[str], hours: Hours) -> Floats:
+    stamps = np.datetime_as_string(hours, unit="h").tolist()
+    shares = np.array([[[luck(seed, hour, o, d) for d in stations] for o in stations] for hour in stamps])
+    if not correlation:
+        return shares
+    # A Gaussian copula: each pair mixes its own luck with the hour's, and stays uniform.
+    common = normal_quantile([luck(seed, hour) for hour in stamps])[:, None, None]
+    mixed = math.sqrt(correlation) * common + math.sqrt(1 - correlation) * normal_quantile(shares)
+    return np.clip(normal_share_below(mixed), 2.0**-53, 1 - 2.0**-53)

@@ -1,0 +1,1 @@
+"""Losses, gains and their uncertainty."""

@@ -1,0 +1,1 @@
+"""Planning and replay, on arrays. Knows nothing of files."""

@@ -1,0 +1,71 @@
+"""Compile each kernel once per install, wherever the install is and however many jobs start at once."""
+
+import fcntl
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+_HERE = Path(__file__).parent
+
+
+@cache
+def cache_folder() -> Path | None:
+    """The first place that can be written to.
+
+    Named by the source of all kernels, because Numba notices a change only in the entry point's own file.
+    """
+    sources = b"".join(path.read_bytes() for path in sorted(_HERE.glob("*.py")))
+    name = f"kernels-{hashlib.sha256(sources).hexdigest()[:16]}"
+    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "fleetsweep")
+    places = [_HERE / "__pycache__", user_cache, Path(tempfile.gettempdir(), f"fleetsweep-{os.getuid()}")]
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        places.insert(0, Path(chosen))
+    for place in places:
+        with suppress(OSError):
+            place.mkdir(mode=0o755, parents=True, exist_ok=True)
+            # The cache holds machine code, so in a shared place it must be our own.
+            if place is places[-1] and place.lstat().st_uid != os.getuid():
+                continue
+            (place / name).mkdir(exist_ok=True)
+            tempfile.TemporaryFile(dir=place / name).close()
+            return place / name
+    return None
+
+
+def kernel(function: Function) -> Function:
+    """A function that only other kernels call."""
+    return cast(
+        Function, numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
+    )
+
+
+def entry_point(function: Function) -> Function:
+    """A kernel that Python calls. Its machine code, with that of all it calls, is kept on disk."""
+    folder, usual = cache_folder(), numba.config.CACHE_DIR  # type: ignore[attr-defined]
+    numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
+    try:
+        return cast(Function, numba.njit(error_model="numpy", cache=folder is not None)(function))
+    finally:
+        numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
+
+
+@contextmanager
+def one_compiler_at_a_time() -> Iterator[None]:
+    """Makes other jobs wait for the first one's machine code, and not compile their own."""
+    folder = cache_folder()
+    if folder is None or (folder / "compiled").exists():
+        yield
+        return
+    with open(folder / "lock", "w") as lock:
+        with suppress(OSError):  # some cluster file systems have no locks; compiling twice is harmless
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
+        (folder / "compiled").touch()

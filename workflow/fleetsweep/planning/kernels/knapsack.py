@@ -1,0 +1,87 @@
+"""Share the free buses among routes when each option has a value of its own: a multiple-choice knapsack.
+
+`values` is [route, share], infinite for an option that has been ruled out. `routes` lists those with a
+choice left, and `rest[i, buses]` is the least value of `routes[i:]` with exactly that many buses.
+"""
+
+import numpy as np
+
+from fleetsweep.arrays import Flags, Floats, Ints
+from fleetsweep.planning.kernels.compiler import kernel
+
+
+@kernel
+def least_plan(values: Floats, routes: Ints, rest: Floats, plan: Ints) -> float:
+    """Fills `rest` and `plan`, and returns the plan's value."""
+    width = values.shape[1]
+    for buses in range(width):
+        rest[len(routes), buses] = 0.0 if buses == 0 else np.inf
+    for place in range(len(routes) - 1, -1, -1):
+        for buses in range(width):
+            rest[place, buses] = np.inf
+        for share in range(width):
+            value = values[routes[place], share]
+            if value < np.inf:
+                for buses in range(np.uint64(width - share)):
+                    total = np.uint64(buses) + np.uint64(share)
+                    rest[place, total] = min(rest[place, total], value + rest[place + 1, buses])
+    left = width - 1
+    for route in range(len(plan)):
+        plan[route] = 0
+    for place in range(len(routes)):
+        for share in range(left + 1):
+            if values[routes[place], share] + rest[place + 1, left - share] == rest[place, left]:
+                plan[routes[place]] = share
+                left -= share
+                break
+    return rest[0, width - 1]
+
+
+@kernel
+def rule_out(values: Floats, routes: Ints, rest: Floats, cutoff: float, alive: Flags) -> None:
+    """Drops each option that is in no plan of a value below `cutoff`."""
+    width = values.shape[1]
+    before, after = np.empty(width), np.empty(width)
+    for buses in range(width):
+        before[buses] = 0.0 if buses == 0 else np.inf
+    for place in range(len(routes)):
+        route = routes[place]
+        for buses in range(width):
+            after[buses] = np.inf
+        for share in range(width):
+            if alive[route, share]:
+                least = np.inf
+                for buses in range(width - share):
+                    value = before[buses] + values[route, share]
+                    after[buses + share] = min(after[buses + share], value)
+                    least = min(least, value + rest[place + 1, width - 1 - buses - share])
+                alive[route, share] = least < cutoff
+        before, after = after, before
+
+
+@kernel
+def list_plans(values: Floats, routes: Ints, rest: Floats, cutoff: float, plans: Ints) -> int:
+    """Writes every plan of a value below `cutoff` to `plans`. Returns their number, or -1 if they do not fit."""
+    depth = len(routes)
+    shares, left, value = np.zeros(depth + 1, np.int64), np.zeros(depth + 1, np.int64), np.zeros(depth + 1)
+    place, found = 0, 0
+    shares[0], left[0] = -1, values.shape[1] - 1
+    while place >= 0:
+        if place == depth:
+            if found == len(plans):
+                return -1
+            for route in range(plans.shape[1]):
+                plans[found, route] = 0
+            for step in range(depth):
+                plans[found, routes[step]] = shares[step]
+            found, place = found + 1, place - 1
+            continue
+        shares[place] += 1
+        if shares[place] > left[place]:
+            place -= 1
+            continue
+        so_far, remaining = value[place] + values[routes[place], shares[place]], left[place] - shares[place]
+        if so_far + rest[place + 1, remaining] < cutoff:
+            place += 1
+            shares[place], left[place], value[place] = -1, remaining, so_far
+    return found

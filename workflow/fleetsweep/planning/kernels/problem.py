@@ -1,0 +1,30 @@
+"""A planning problem as flat arrays.
+
+A plan is a vector of *shares*: how many of the free buses each route gets. Route 0 is the base route,
+which has its fixed buses besides. An *option* is one route with one share.
+"""
+
+from typing import NamedTuple
+
+from fleetsweep.arrays import Floats, Ints
+from fleetsweep.planning.kernels.compiler import kernel
+
+
+class Problem(NamedTuple):
+    stops: Ints  # [route, position], padded
+    stop_count: Ints
+    rides: Floats  # [route, position, position]
+    half_trip: Floats
+    travel: Floats
+    capacity: float
+    fixed_buses: int
+    free_buses: int
+    origin: Ints  # this and the rest: one entry for each pair with passengers
+    destination: Ints
+    passengers: Floats
+    overflow_charge: Floats
+
+
+@kernel
+def buses_on(route: int, share: int, fixed_buses: int) -> int:
+    return share + fixed_buses if route == 0 else share

@@ -1,0 +1,88 @@
+"""Linear programs built from arrays, and solved by OR-Tools."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from ortools.linear_solver.python import model_builder_helper as ortools
+from scipy.sparse import csr_matrix
+
+from fleetsweep.arrays import Floats, Ints
+
+# SCIP's default gap and tolerances are near the smallest losses that a study measures.
+SCIP_EXACT = "limits/gap = 0\nnumerics/feastol = 1e-8\nrandomization/randomseedshift = 0\n"
+# On these models presolve and cuts cost far more than they save.
+SCIP_LEAN = SCIP_EXACT + "presolving/maxrounds = 0\nseparating/maxrounds = 0\nseparating/maxroundsroot = 0\n"
+
+
+@dataclass(frozen=True)
+class Solution:
+    values: Floats | None  # None if the time ran out before a first solution
+    objective: float
+    bound: float
+    proven: bool
+
+
+class Program:
+    """A minimisation over non-negative variables, added in blocks of any shape."""
+
+    def __init__(self) -> None:
+        self._columns: list[tuple[Floats, ...]] = []
+        self._rows: list[tuple[Floats, ...]] = []
+        self._terms: list[tuple[Floats, ...]] = []
+        self._whole: list[int] = []
+
+    def variables(self, cost: ArrayLike, upper: ArrayLike = np.inf, whole: bool = False) -> Ints:
+        indices = _add_block(self._columns, cost, upper)
+        if whole:
+            self._whole += indices.ravel().tolist()
+        return indices
+
+    def constraints(self, lower: ArrayLike, upper: ArrayLike) -> Ints:
+        return _add_block(self._rows, lower, upper)
+
+    def add(self, rows: ArrayLike, columns: ArrayLike, coefficients: ArrayLike = 1.0) -> None:
+        self._terms.append(tuple(part.ravel() for part in np.broadcast_arrays(rows, columns, coefficients)))
+
+    def solve(self, solver_name: str, parameters: str = "", seconds: float | None = None) -> Solution:
+        solver = ortools.ModelSolverHelper(solver_name)
+        solver.set_solver_specific_parameters(parameters)
+        if seconds is not None:
+            solver.set_time_limit_in_seconds(max(seconds, 1e-3))
+        solver.solve(self._model())
+        proven = solver.status() == ortools.SolveStatus.OPTIMAL
+        if not proven and (seconds is None or solver.status() not in _OUT_OF_TIME):
+            raise RuntimeError(f"{solver_name} ended with {solver.status().name}: {solver.status_string()}")
+        if not solver.has_solution():
+            return Solution(None, np.inf, -np.inf, False)
+        bound = solver.best_objective_bound() if self._whole else solver.objective_value()
+        return Solution(solver.variable_values(), solver.objective_value(), bound, proven)
+
+    def _model(self) -> ortools.ModelBuilderHelper:
+        cost, upper = _joined(self._columns)
+        row_lower, row_upper = _joined(self._rows)
+        rows, columns, coefficients = _joined(self._terms)
+        matrix = csr_matrix((coefficients, (rows, columns)), shape=(len(row_lower), len(cost)), dtype=float)
+        model = ortools.ModelBuilderHelper()
+        model.fill_model_from_sparse_data(np.zeros(len(cost)), upper, cost, row_lower, row_upper, matrix)
+        for index in self._whole:
+            model.set_var_integrality(index, True)
+        return model
+
+
+_OUT_OF_TIME = (
+    ortools.SolveStatus.FEASIBLE,
+    ortools.SolveStatus.NOT_SOLVED,
+    ortools.SolveStatus.UNKNOWN_STATUS,
+)
+
+
+def _add_block(blocks: list[tuple[Floats, ...]], first: ArrayLike, second: ArrayLike) -> Ints:
+    start = sum(len(block[0]) for block in blocks)
+    left, right = np.broadcast_arrays(np.asarray(first, dtype=float), np.asarray(second, dtype=float))
+    blocks.append((left.ravel(), right.ravel()))
+    return np.arange(start, start + left.size).reshape(left.shape)
+
+
+def _joined(blocks: list[tuple[Floats, ...]]) -> list[Floats]:
+    return [np.concatenate(part) for part in zip(*blocks, strict=True)]

@@ -1,0 +1,78 @@
+"""Planning: screen the options, then let OR-Tools settle what is left."""
+
+import time
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from fleetsweep.arrays import Floats
+from fleetsweep.planning.kernels.incumbent import TIE
+from fleetsweep.planning.milp import all_options, choose_with_cp_sat, choose_with_scip
+from fleetsweep.planning.network import Buses, Fleet, Network
+from fleetsweep.planning.screening import Screen, Screened, load_kernels
+from fleetsweep.planning.trip_time import Outcome, Service
+
+# How many sets of plans screening may bound before it hands over.
+BRANCHES = {"scip": 20_000, "cp-sat": 25}
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Buses on each route, and the forecast's exact trip time on them.
+
+    `status` is "optimal" (proven), "time_limit" (the best found in time) or "discretised" (CP-SAT's choice
+    with flows in whole parts). No plan beats this one by more than the share `gap` of its trip time.
+    """
+
+    routes: Buses
+    trip_minutes: float
+    status: str
+    gap: float
+
+
+class Planner:
+    """Plans and replays for one network and fleet. No result depends on the calls before it."""
+
+    def __init__(
+        self, network: Network, fleet: Fleet, backend: str = "scip", time_limit: float | None = None
+    ) -> None:
+        load_kernels()
+        self.network, self.fleet, self.screen = network, fleet, Screen(network, fleet)
+        self.static: Buses = {network.base: fleet.size}
+        self._backend, self._time_limit = backend, time_limit
+        self._service = lru_cache(maxsize=256)(
+            lambda options: Service(network, dict(options), fleet.capacity, fleet.overflow_minutes)
+        )
+
+    def replay(self, buses: Buses, demand: Floats) -> Outcome:
+        return self._service(frozenset(buses.items())).carry(demand)
+
+    def plan(self, forecast: Floats) -> Plan:
+        deadline = time.monotonic() + (self._time_limit or np.inf)
+        screened = self.screen.run(forecast, BRANCHES[self._backend], deadline)
+        minutes = self.replay(screened.best, forecast).trip_minutes
+        # Two separate codes have now valued this plan. If they differ, screening has proven nothing.
+        if abs(minutes - screened.best_minutes) > 1e-7 * minutes + 1e-5:
+            screened = Screened(screened.best, minutes, 0.0, all_options(self.network, self.fleet))
+        if self._backend == "scip" and not screened.rivals:
+            return Plan(screened.best, minutes, "optimal", 0.0)
+        return self._settle(forecast, screened, minutes, deadline - time.monotonic())
+
+    def _settle(self, forecast: Floats, screened: Screened, minutes: float, seconds: float) -> Plan:
+        best, bound, status = screened.best, screened.bound, "time_limit"
+        if seconds > 0:
+            choose = choose_with_scip if self._backend == "scip" else choose_with_cp_sat
+            options = sorted({*screened.rivals, *best.items()})
+            choice = choose(
+                self.network, self.fleet, forecast, options, seconds if seconds < np.inf else None
+            )
+            if choice.buses is not None:
+                chosen_minutes = self.replay(choice.buses, forecast).trip_minutes
+                if chosen_minutes < minutes * (1 - TIE):
+                    best, minutes = choice.buses, chosen_minutes
+            bound = max(bound, choice.bound)
+            if choice.finished:
+                status = "optimal" if self._backend == "scip" else "discretised"
+        gap = 0.0 if status == "optimal" or minutes == 0 else max(0.0, 1 - bound / minutes)
+        return Plan(best, minutes, status, gap)

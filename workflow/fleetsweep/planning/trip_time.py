@@ -1,0 +1,71 @@
+"""The trip time of a demand on a plan."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fleetsweep.arrays import Floats
+from fleetsweep.planning.legs import Legs, legs_of
+from fleetsweep.planning.linear import Program
+from fleetsweep.planning.network import Buses, Network
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Total minutes of waiting, riding and overflow, and how many passengers overflowed."""
+
+    trip_minutes: float
+    overflow_passengers: float
+
+
+class Service:
+    """A plan in operation, ready to carry any number of demands."""
+
+    def __init__(self, network: Network, buses: Buses, capacity: float, overflow_minutes: float) -> None:
+        self._legs = legs_of(network, sorted(buses.items()))
+        self._seats = self._legs.link_buses * float(capacity)
+        self._overflow = network.overflow_charge(overflow_minutes)
+        self._quickest, self._links_used = _quickest_paths(self._legs, network.size)
+
+    def carry(self, demand: Floats) -> Outcome:
+        loads = np.einsum("od,odl->l", demand, self._links_used)
+        if (loads <= self._seats).all() and (self._quickest <= self._overflow).all():
+            return Outcome(float((demand * self._quickest).sum()), 0.0)
+        return self._carry_when_full(demand)
+
+    def _carry_when_full(self, demand: Floats) -> Outcome:
+        """The linear program, with one flow for all the passengers from each origin."""
+        legs, program = self._legs, Program()
+        stations = np.arange(len(demand))[:, None]
+        flow = program.variables(legs.minutes, np.where(legs.alight == stations, 0.0, np.inf))
+        # Bounded by the pair's own demand, so nobody overflows for part of a trip and rides the rest.
+        overflow = program.variables(self._overflow, demand)
+        at_origin = np.diag(np.full(len(demand), np.inf))
+        arrivals = program.constraints(demand - at_origin, demand + at_origin)
+        program.add(arrivals[:, legs.alight], flow)
+        program.add(arrivals[:, legs.board], flow, -1.0)
+        program.add(arrivals, overflow)
+        program.add(program.constraints(-np.inf, self._seats)[legs.crossing_link], flow[:, legs.crossing_leg])
+        solution = program.solve("glop", "use_preprocessing: false use_dual_simplex: true use_scaling: false")
+        assert solution.values is not None
+        return Outcome(solution.objective, max(0.0, round(float(solution.values[overflow].sum()), 9)))
+
+
+def _quickest_paths(legs: Legs, stations: int) -> tuple[Floats, Floats]:
+    """Minutes of each pair's quickest path when seats are no limit, and the links that it crosses."""
+    crossed = np.zeros((len(legs.minutes), len(legs.link_buses)))
+    crossed[legs.crossing_leg, legs.crossing_link] = 1.0
+    by_minutes = np.argsort(legs.minutes, kind="stable")
+    best = by_minutes[np.unique((legs.board * stations + legs.alight)[by_minutes], return_index=True)[1]]
+    minutes = np.full((stations, stations), np.inf)
+    np.fill_diagonal(minutes, 0.0)
+    links = np.zeros((stations, stations, crossed.shape[1]))
+    minutes[legs.board[best], legs.alight[best]] = legs.minutes[best]
+    links[legs.board[best], legs.alight[best]] = crossed[best]
+    for via in range(stations):
+        changing = minutes[:, via, None] + minutes[via]
+        quicker = changing < minutes
+        if quicker.any():
+            minutes = np.where(quicker, changing, minutes)
+            links = np.where(quicker[..., None], links[:, via, None] + links[via], links)
+    return minutes, links

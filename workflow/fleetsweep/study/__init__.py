@@ -1,0 +1,1 @@
+"""The study: its stations, demand, network and hours."""
