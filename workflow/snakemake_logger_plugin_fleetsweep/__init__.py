@@ -1,0 +1,67 @@
+"""`snakemake --logger fleetsweep`: a progress bar with the time left, in place of a banner for each job."""
+
+import logging
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from snakemake_interface_logger_plugins.base import LogHandlerBase
+from snakemake_interface_logger_plugins.common import LogEvent
+from tqdm import tqdm
+
+_BAR = "{percentage:3.0f}%|{bar:24}| {n_fmt}/{total_fmt} jobs, {elapsed} so far, {remaining} left"
+_CHATTER = ("Trying to restart", "Complete log", "At least one job did not", "Exiting because", "Job failed")
+_LOG_LINES = 12
+
+
+class LogHandler(LogHandlerBase):
+    writes_to_stream = has_filter = has_formatter = True
+    writes_to_file = needs_rulegraph = False
+
+    def __post_init__(self) -> None:
+        self._bar: tqdm | None = None
+        self._said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        details: dict[str, Any] = vars(record)
+        event = details.get("event")
+        if event == LogEvent.RUN_INFO and self._bar is None and details.get("stats"):
+            # In a log file, a line now and then is enough.
+            seconds = 0.2 if sys.stderr.isatty() else 20
+            self._bar = tqdm(
+                total=details["stats"]["total"], bar_format=_BAR, mininterval=seconds, smoothing=0.02
+            )
+        elif event == LogEvent.PROGRESS and self._bar is not None:
+            self._bar.update(details["done"] - self._bar.n)
+            if details["done"] == details["total"]:
+                self._bar.close()
+        elif event == LogEvent.JOB_ERROR:
+            self._say_once(_failure(details))
+        elif record.msg and record.getMessage().startswith("Nothing to be done"):
+            self._say_once("Nothing to be done: all is up to date.")
+        elif record.levelno >= logging.WARNING and record.msg:
+            message = record.getMessage().strip()
+            # A failed command is told once, from its log, and not again as Snakemake's exception.
+            if not message.startswith(_CHATTER) and "CalledProcessError" not in message:
+                self._say_once(message)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+        super().close()
+
+    def _say_once(self, message: str) -> None:
+        if message not in self._said:
+            self._said.add(message)
+            tqdm.write(message, file=sys.stderr)
+
+
+def _failure(details: dict[str, Any]) -> str:
+    lines = []
+    for log in details.get("log") or ():
+        with suppress(OSError):
+            lines += Path(log).read_text(errors="replace").splitlines()[-_LOG_LINES:]
+    logs = ", ".join(map(str, details.get("log") or ()))
+    cause = "\n".join(lines) or "It was killed or cancelled, perhaps for want of memory or time."
+    return f"A {details.get('rule_name')} job failed (log: {logs}); each job gets three tries.\n{cause}"

@@ -11,8 +11,8 @@ from fleetsweep.planning.planner import Planner
 @dataclass(frozen=True)
 class FixedPlan:
     routes: Buses
-    candidates: int
-    unproven: int  # candidates' solves that did not end proven optimal
+    status: str  # with `gap`: of the least certain solve among the candidates
+    gap: float
 
 
 def best_fixed_plan(planner: Planner, sample: Floats, mean_demand: Floats) -> FixedPlan:
@@ -31,4 +31,5 @@ def best_fixed_plan(planner: Planner, sample: Floats, mean_demand: Floats) -> Fi
     for bound, buses in sorted(zip(bounds, rivals, strict=True), key=lambda rival: rival[0]):
         if bound < least * (1 - TIE) and (minutes := total_minutes(buses)) < least * (1 - TIE):
             best, least = buses, minutes
-    return FixedPlan(best, len(distinct), sum(plan.status != "optimal" for plan in plans))
+    least_certain = max(plans, key=lambda plan: (plan.status == "time_limit", plan.gap))
+    return FixedPlan(best, least_certain.status, least_certain.gap)

@@ -1,0 +1,114 @@
+"""Read a study file, and say in plain words what is wrong with it."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import ValidationError
+
+from fleetsweep.config.schema import StudyFile, UnknownKey
+from fleetsweep.errors import StudyError, did_you_mean
+
+_FILE_KEYS = ("demand", "demand.aliases", "network.travel_times", "network.coordinates")
+
+
+class _TextLoader(yaml.SafeLoader):
+    """Leaves every value as text for the schema to convert, so that stations `010` and `NO` stay themselves."""
+
+    yaml_implicit_resolvers = {  # noqa: RUF012
+        first: [(tag, pattern) for tag, pattern in resolvers if tag.endswith((":null", ":merge"))]
+        for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
+    }
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        keys = [key.value for key, _ in node.value]
+        for place, (key, _) in enumerate(node.value):
+            if key.value in keys[:place]:
+                raise yaml.MarkedYAMLError(problem=f"{key.value!r} is set twice", problem_mark=key.start_mark)
+        return super().construct_mapping(node, deep)
+
+
+def load_study_file(paths: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> StudyFile:
+    """Later files and then `overrides` win. Paths in a file start from its folder."""
+    merged: dict[str, Any] = {"results": _from(paths[0].parent, "results")} if paths else {}
+    for path in paths:
+        _merge(merged, _anchored(_read(path), path.parent))
+    _merge(merged, _anchored(dict(overrides or {}), Path()))
+    try:
+        return StudyFile.model_validate(merged)
+    except ValidationError as error:
+        source = " with ".join([*map(str, paths), *(["--config"] if overrides else [])])
+        raise StudyError("\n".join(f"{source}: {_explain(problem)}" for problem in error.errors())) from None
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        content = yaml.load(path.read_bytes(), _TextLoader)
+    except OSError as error:
+        raise StudyError(f"{path}: {error.strerror}. `fleetsweep init DIR` writes a study file.") from None
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        mend = "Indent with spaces, set each key once, and put 'single quotes' around text that holds : # * or \\."
+        raise StudyError(f"{path}{line}: {error.problem}. {mend}") from None
+    except yaml.YAMLError:
+        raise StudyError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+    if not isinstance(content, dict | None):
+        raise StudyError(f"{path} holds no `key: value` lines. `fleetsweep init DIR` writes a study file.")
+    return content or {}
+
+
+def _merge(into: dict[str, Any], update: Mapping[str, Any]) -> None:
+    for key, value in update.items():
+        if isinstance(value, Mapping) and isinstance(into.get(key), dict):
+            _merge(into[key], value)
+        else:
+            into[key] = value
+
+
+def _from(folder: Path, value: Any) -> Any:
+    """A path, a list of paths or a table with a `path`, made absolute."""
+    if isinstance(value, list):
+        return [_from(folder, item) for item in value]
+    if isinstance(value, dict) and "path" in value:
+        return value | {"path": _from(folder, value["path"])}
+    if not isinstance(value, str) or not value:
+        return value
+    return os.path.abspath(folder / os.path.expanduser(value))
+
+
+def _anchored(content: dict[str, Any], folder: Path) -> dict[str, Any]:
+    content = {key: dict(value) if isinstance(value, Mapping) else value for key, value in content.items()}
+    for dotted in (*_FILE_KEYS, "network.gtfs", "results"):
+        section, _, key = dotted.rpartition(".")
+        holder = content.get(section) if section else content
+        if isinstance(holder, dict) and key in holder:
+            holder[key] = _from(folder, holder[key])
+    if forecasts := content.get("forecasts"):
+        content["forecasts"] = [
+            item if isinstance(item, str) and not set(item) & set("./*") else _from(folder, item)
+            for item in (forecasts if isinstance(forecasts, list) else [forecasts])
+        ]
+    return content
+
+
+def _explain(problem: Any) -> str:
+    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"]).lstrip(
+        "."
+    )
+    value, cause = problem["input"], problem.get("ctx", {}).get("error")
+    if isinstance(cause, UnknownKey):
+        name, given, hint = cause.args
+        return f"unknown key {f'{key}.{name}'.lstrip('.')} (set to {given!r}).{hint}"
+    if problem["type"] == "missing":
+        return f"{key} is missing; add it."
+    mend = str(cause) if isinstance(cause, ValueError) else problem["msg"].replace("Input should", "it must")
+    if problem["type"] == "model_type":
+        mend = "it must hold `key: value` lines, indented beneath it"
+    if problem["type"] == "literal_error":
+        mend += "." + did_you_mean(str(value), problem["ctx"]["expected"].split("'")[1::2])
+    mend += "" if mend.endswith((".", "?")) else "."
+    if isinstance(value, dict):
+        return f"{key}: {mend}" if key else mend
+    return f"{key} is {'empty' if value is None else repr(value)}: {mend}"

@@ -1,0 +1,374 @@
+"""The one definition of the study file. docs/study-file.md is generated from it."""
+
+import codecs
+import re
+from datetime import date
+from pathlib import PurePath
+from typing import Annotated, Any, Literal, Self, get_args
+from zoneinfo import available_timezones
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from fleetsweep.errors import did_you_mean, listed
+from fleetsweep.limits import MOST_BUSES, MOST_STATIONS
+
+DistributionName = Literal["normal", "uniform", "exponential", "neg_exponential", "weibull", "neg_weibull"]
+DISTRIBUTIONS: tuple[DistributionName, ...] = get_args(DistributionName)
+FORECASTERS = ("previous_hour", "last_week", "history_mean")
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list) or value is None else [value]
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    if repeated := [value for place, value in enumerate(values) if value in values[:place]]:
+        raise ValueError(f"{repeated[0]!r} is there twice; remove one")
+    return values
+
+
+def _axis(values: list[Any]) -> list[Any]:
+    """In one order and spelling, so that rewriting a list changes nothing."""
+    if not values:
+        raise ValueError("give at least one value")
+    if isinstance(values[0], str):
+        return sorted(_distinct(values), key=DISTRIBUTIONS.index)
+    return sorted(_distinct([value + 0 for value in values]))
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        "".encode(name)
+    except LookupError:
+        raise ValueError("use an encoding that Python knows, such as utf-8, cp1252 or shift_jis") from None
+    return codecs.lookup(name).name
+
+
+def _known_timezone(name: str) -> str:
+    if name not in available_timezones():
+        raise ValueError(
+            f"use a zone name such as Europe/Copenhagen.{did_you_mean(name, available_timezones())}"
+        )
+    return name
+
+
+def _stations(value: Any) -> int | list[str]:
+    if isinstance(value, list) and all(isinstance(name, str | int) for name in value):
+        value = _distinct([str(name) for name in value])
+    elif str(value).isdecimal():
+        value = int(value)
+    else:
+        raise ValueError("give a number of stations, or a list of their names in [brackets]")
+    if not 2 <= (value if isinstance(value, int) else len(value)) <= MOST_STATIONS:
+        raise ValueError(
+            f"use 2 to {MOST_STATIONS} stations. Each one more doubles the candidate routes, and at "
+            f"{MOST_STATIONS} one plan can already take minutes to prove"
+        )
+    return value
+
+
+def _sigma(value: float) -> float:
+    if 0 < value < 1e-3:
+        raise ValueError("use 0, or at least 0.001")
+    return value
+
+
+def _iso_date(value: Any) -> Any:
+    if not isinstance(value, date) and not re.fullmatch(r"\d{4}-\d\d-\d\d", str(value)):
+        raise ValueError("write the day as year-month-day, such as 2025-08-12")
+    return value
+
+
+def _aliases(value: Any) -> Any:
+    if isinstance(value, str) or (isinstance(value, dict) and "path" in value):
+        return AliasFile.model_validate(value)
+    if not isinstance(value, dict) or any(isinstance(name, list | dict) for name in value.values()):
+        raise ValueError("give a file, or pairs such as {Old Name: New Name}")
+    return {str(alias): "" if name is None else str(name) for alias, name in value.items()}
+
+
+AS_LIST, AXIS = BeforeValidator(_as_list), AfterValidator(_axis)
+Text = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Day = Annotated[date, BeforeValidator(_iso_date)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, validate_default=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        given = cls._spelled_out({} if given is None else given)
+        for key in given if isinstance(given, dict) else ():
+            if key not in cls.model_fields:
+                hint = (
+                    did_you_mean(str(key), cls.model_fields)
+                    or f" The keys here are {listed(cls.model_fields)}."
+                )
+                raise UnknownKey(str(key), given[key], hint)
+        return given
+
+    @classmethod
+    def _spelled_out(cls, given: Any) -> Any:
+        return given
+
+    def as_settings(self, include: Any = None) -> dict[str, Any]:
+        """What differs from the defaults, in a form that validates back to the same."""
+        return self.model_dump(mode="json", include=include, exclude_defaults=True)
+
+
+class UnknownKey(ValueError):
+    """Holds the key, its value and a hint."""
+
+
+class TripColumns(Section):
+    time: Text | None = Field(None, description="Date and time of the trip's start, in one column.")
+    date: Text | None = Field(None, description="The date alone.")
+    hour: Text | None = Field(None, description="The hour or the time of day, with `date`.")
+    origin: Text | None = Field(None, description="Where the trip starts.")
+    destination: Text | None = Field(None, description="Where it ends.")
+    count: Text | None = Field(
+        None,
+        description="Trips in the row. If you name all other columns and not this one, a row is one trip.",
+    )
+
+
+class ForecastColumns(TripColumns):
+    forecast: Text | None = Field(None, description="The trips forecast; another name for `count`.")
+
+
+class TravelTimeColumns(Section):
+    origin: Text | None = Field(None, description="From this station.")
+    destination: Text | None = Field(None, description="To this one.")
+    minutes: Text | None = Field(None, description="The ride time.")
+
+
+class CoordinateColumns(Section):
+    station: Text | None = Field(None, description="The station's id or name.")
+    latitude: Text | None = Field(None, description="In degrees.")
+    longitude: Text | None = Field(None, description="In degrees.")
+
+
+class AliasColumns(Section):
+    alias: Text | None = Field(None, description="A name or id to replace.")
+    station: Text | None = Field(None, description="What it stands for. Blank leaves its trips out.")
+
+
+class TableFile(Section):
+    """A table to read. A path alone stands for `{path: ...}`."""
+
+    path: Annotated[list[Text], AS_LIST] = Field(description="A file, a glob, or a list of them.")
+    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = Field(
+        None, description="Needed only for code pages other than Western European, such as `cp1251`."
+    )
+    decimal: Literal["point", "comma"] | None = Field(
+        None, description="The decimal mark, where a value such as `1.234` leaves it open."
+    )
+    sheet: Text | None = Field(None, description="The one sheet of a workbook to read.")
+
+    @classmethod
+    def _spelled_out(cls, given: Any) -> Any:
+        return {"path": given} if isinstance(given, str | list) else given
+
+
+class TravelTimeFile(TableFile):
+    columns: TravelTimeColumns = Field(TravelTimeColumns(), description="Names or positions, counted from 1.")
+
+
+class CoordinateFile(TableFile):
+    columns: CoordinateColumns = Field(CoordinateColumns(), description="Names or positions, counted from 1.")
+
+
+class AliasFile(TableFile):
+    columns: AliasColumns = Field(AliasColumns(), description="Names or positions, counted from 1.")
+
+
+class TripFile(TableFile):
+    path: Annotated[list[Text], AS_LIST] = Field([], description="A file, a glob, or a list of them.")
+    columns: TripColumns = Field(TripColumns(), description="Names or positions, counted from 1.")
+    date_order: Literal["day_first", "month_first", "year_first"] | None = Field(
+        None, description="Needed only if no date in a file settles it."
+    )
+    timezone: Annotated[str, AfterValidator(_known_timezone)] | None = Field(
+        None, description="The local zone, such as `Asia/Kolkata`. Times with an offset are converted to it."
+    )
+    max_unusable_share: Share = Field(
+        0.01, description="Stop if a larger share of a file's rows is unusable."
+    )
+    overlap: Literal["stop", "once", "add"] = Field(
+        "stop", description="When two files hold the same hour and pair: stop, keep the larger count, or add."
+    )
+
+
+class Demand(TripFile):
+    scale: float = Field(1.0, gt=0, description="The share of these riders that the buses would carry.")
+    aliases: Annotated[AliasFile | dict[str, str], BeforeValidator(_aliases)] = Field(
+        {},
+        description="Joins renamed stations and platforms: an `alias,station` table, or `{alias: station}`.",
+    )
+    note: Text | None = Field(None, description="Credit or a caveat for the data, shown with the results.")
+
+    @model_validator(mode="after")
+    def _has_a_file(self) -> Self:
+        needing = [key for key, field in Demand.model_fields.items() if getattr(self, key) != field.default]
+        if not self.path and (set(needing) - {"scale", "note"} or "path" in self.model_fields_set):
+            raise ValueError("there is no file to read; set demand.path")
+        return self
+
+
+class Forecast(TripFile):
+    name: Text = Field(
+        description="A built-in forecaster, or a label for your file (default: the file's name)."
+    )
+    columns: ForecastColumns = Field(ForecastColumns(), description="Names or positions, counted from 1.")
+    scale: float | None = Field(
+        None, gt=0, description="Default: `demand.scale`. Set 1 if the file is already scaled."
+    )
+
+    @classmethod
+    def _spelled_out(cls, given: Any) -> Any:
+        if isinstance(given, str):
+            given = {"path": given} if re.search(r"[./*]", given) else {"name": given}
+        if isinstance(given, dict) and "name" not in given and given.get("path"):
+            stem = PurePath(str(_as_list(given["path"])[0])).name.partition(".")[0]
+            given = given | {"name": re.sub(r"[\W_]+", "_", stem).strip("_") or "forecast"}
+        return given
+
+    @model_validator(mode="after")
+    def _built_in_or_file(self) -> Self:
+        if not re.fullmatch(r"\w[\w -]{0,59}", self.name):
+            raise ValueError(
+                f"the name {self.name!r} may hold only letters, digits, spaces, _ and -, 60 at most"
+            )
+        if self.path and self.name in FORECASTERS:
+            raise ValueError(f"{self.name!r} is a built-in forecaster; give your file another `name`")
+        if not self.path and self.name not in FORECASTERS:
+            hint = did_you_mean(self.name, FORECASTERS)
+            raise ValueError(f"use one of {listed(FORECASTERS)}, or give a file's `path`.{hint}")
+        if not self.path and self.model_fields_set != {"name"}:
+            raise ValueError("a built-in forecaster takes no settings; give its name alone")
+        return self
+
+
+class Network(Section):
+    stations: Annotated[int | list[str], BeforeValidator(_stations)] = Field(
+        6,
+        description=f"How many of the most active stations, or a list of names or ids: 2 to {MOST_STATIONS}.",
+    )
+    travel_times: TravelTimeFile | None = Field(
+        None, description="An `origin,destination,minutes` table, or a square matrix."
+    )
+    gtfs: Text | None = Field(None, description="A GTFS feed, zipped or a folder.")
+    coordinates: CoordinateFile | None = Field(
+        None,
+        description="A `station,latitude,longitude` table. Beside another source, it serves the map only.",
+    )
+    speed_kmh: float = Field(20.0, gt=0, description="Bus speed, for times from `coordinates`.")
+    detour_factor: float = Field(1.3, ge=1, description="Road distance ÷ great-circle distance, likewise.")
+
+    @property
+    def station_count(self) -> int:
+        return self.stations if isinstance(self.stations, int) else len(self.stations)
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.travel_times and self.gtfs:
+            raise ValueError("both travel_times and gtfs are set; remove one")
+        return self
+
+
+class Window(Section):
+    start: Day | None = Field(
+        None,
+        description="First study day; all before it is history. Default: the last third of the data, 21 days at most.",
+    )
+    end: Day | None = Field(None, description="Last study day. Default: the last day of the data.")
+    hours: int = Field(100, ge=1, description="How many hours with trips to draw from those days.")
+    seed: int = Field(0, ge=0, lt=2**32, description="Sets the hours drawn, the noise and the bootstrap.")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.start and self.end and self.end < self.start:
+            raise ValueError(f"end ({self.end}) is before start ({self.start}); swap them")
+        return self
+
+
+class Fleet(Section):
+    sizing: Literal["history", "forecast"] = Field(
+        "history", description="Fix the fleet by history's busiest hours, or let each forecast add buses."
+    )
+    max_buses: int = Field(40, ge=1, le=MOST_BUSES, description="The most buses available.")
+    busiest_hours: int = Field(
+        100, ge=1, description="How many of history's busiest hours the fleet must carry."
+    )
+    overflow_minutes: float = Field(
+        60.0, ge=0, le=1e4, description="Extra charge for a passenger who fits nowhere."
+    )
+
+
+class Grid(Section):
+    distributions: Annotated[list[DistributionName], AS_LIST, AXIS] = Field(
+        list(DISTRIBUTIONS), description="Shapes of forecast error."
+    )
+    sigmas: Annotated[list[Annotated[float, Field(ge=0, le=100), AfterValidator(_sigma)]], AS_LIST, AXIS] = (
+        Field([0.5, 1, 2, 3], description="σ: sizes of error, in standard deviations of the demand.")
+    )
+    capacities: Annotated[list[Annotated[int, Field(ge=1, le=10**6)]], AS_LIST, AXIS] = Field(
+        [10, 20, 30, 40], description="γ: passengers that one bus carries over a link in an hour."
+    )
+    dynamic_shares: Annotated[list[Share], AS_LIST, AXIS] = Field(
+        [0.1, 0.2, 0.3, 0.4], description="α: shares of the buses free to change route, 0 to 1."
+    )
+    correlations: Annotated[list[Share], AS_LIST, AXIS] = Field(
+        [0], description="Correlation between the errors of all pairs in an hour, 0 to 1."
+    )
+    demand_exponents: Annotated[list[Annotated[float, Field(ge=0, le=2)]], AS_LIST, AXIS] = Field(
+        [0], description="Error grows with a pair's demand to this power: 0.5 as for counts, 1 in proportion."
+    )
+    biases: Annotated[list[Annotated[float, Field(ge=-1, le=10)]], AS_LIST, AXIS] = Field(
+        [0], description="Systematic error, as a share of demand: 0.2 forecasts a fifth too many."
+    )
+
+
+class Solver(Section):
+    backend: Literal["scip", "cp-sat"] = Field(
+        "scip", description="What settles the plans that screening leaves."
+    )
+    hours_per_job: int = Field(100, ge=1, description="Hours that one job solves. Changes no result.")
+    time_limit: float | None = Field(None, gt=0, description="Seconds for one solve. Default: no limit.")
+
+
+class Analysis(Section):
+    value_of_time: float = Field(
+        13.43, ge=0, description="Money that an hour of a passenger's time is worth."
+    )
+    currency: Text = Field("€", max_length=10, description="The unit of that money.")
+    keep_share: float = Field(0.9, gt=0, lt=1, description="The share of the perfect-forecast gain to keep.")
+    history_hours: int = Field(100, ge=1, description="Hours of history on which the fixed plan is chosen.")
+    resamples: int = Field(2000, ge=100, le=20_000, description="Bootstrap resamples behind each interval.")
+
+
+class StudyFile(Section):
+    demand: Demand = Field(Demand(), description="The trips. With no `path`, the synthetic city's.")
+    network: Network = Field(Network(), description="The stations, and travel times between them.")
+    study: Window = Field(Window(), description="The hours studied.")
+    fleet: Fleet = Field(Fleet(), description="How many buses there are.")
+    grid: Grid = Field(Grid(), description="Every combination of these values is one cell.")
+    forecasts: Annotated[list[Forecast], BeforeValidator(lambda value: _as_list(value) or [])] = Field(
+        [], description=f"Real forecasts to judge: files of your own, and {', '.join(FORECASTERS)}."
+    )
+    solver: Solver = Field(Solver(), description="How plans are found.")
+    analysis: Analysis = Field(Analysis(), description="How results are summed up.")
+    results: Text = Field("results", description="The folder to write to.")
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        names = [forecast.name.casefold() for forecast in self.forecasts]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"forecasts has two named {twice[0]!r}; give each its own `name`")
+        if not self.demand.path and (
+            self.network.travel_times or self.network.gtfs or self.network.coordinates
+        ):
+            raise ValueError("network names a file, but there are no trips to go with it; set demand.path")
+        return self

@@ -1,0 +1,183 @@
+"""Find each table in some files, its header, and which column holds what."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from fleetsweep.config.schema import TableFile
+from fleetsweep.errors import StudyError, did_you_mean, listed
+from fleetsweep.files.decoding import text_blocks
+from fleetsweep.files.names import column_key, tidy
+from fleetsweep.files.numbers import is_number
+from fleetsweep.files.remarks import Remarks
+from fleetsweep.files.sources import Source, open_sources
+from fleetsweep.files.table import PendingBatch, Table
+from fleetsweep.files.text_table import TextTable
+from fleetsweep.files.time_text import parse_stamp
+from fleetsweep.files.typed_tables import ParquetTable, sheets
+
+_MOST_TITLE_ROWS = 30
+
+
+@dataclass(frozen=True)
+class Layout:
+    table: Table
+    key: str  # the setting that names the file
+    names: list[str]  # all blank if there is no header
+    sample: list[list[str]]
+    first_line: int
+
+    @property
+    def label(self) -> str:
+        return self.table.label
+
+    @property
+    def has_header(self) -> bool:
+        return any(self.names)
+
+    def without_header(self) -> "Layout":
+        """The same table, with what was taken for its header read as a row."""
+        if not self.has_header:
+            return self
+        line = max(line for line, _ in self.table.head if line < self.first_line)
+        return Layout(self.table, self.key, [""] * len(self.names), [self.names, *self.sample], line)
+
+    def with_header_at(self, place: int) -> "Layout":
+        """The same table, with another of its first rows as the header."""
+        (_, names), (line, _) = self.table.head[place : place + 2]
+        return Layout(self.table, self.key, [tidy(name) for name in names], self.sample, line)
+
+    def batches(self, columns: Iterable[int]) -> Iterator[PendingBatch]:
+        return self.table.batches(self.first_line, len(self.names), list(columns))
+
+    def values(self, column: int) -> list[str]:
+        return [row[column] for row in self.sample if tidy(row[column])]
+
+    def mostly(self, column: int, test: Callable[[str], object]) -> bool:
+        values = self.values(column)[:50]
+        return 2 * sum(bool(test(value)) for value in values) >= max(len(values), 1)
+
+    def matching(self, pattern: str) -> list[int]:
+        return [column for column, name in enumerate(self.names) if re.fullmatch(pattern, column_key(name))]
+
+    def named(self, given: Mapping[str, str]) -> dict[str, int]:
+        """The columns that the user named, each by its name or its position."""
+        roles = {}
+        for role, name in given.items():
+            found = [column for column, text in enumerate(self.names) if text == tidy(name)]
+            found = found or self.matching(re.escape(column_key(name) or "\0"))
+            if not found and name.isdecimal() and 1 <= int(name) <= len(self.names):
+                found = [int(name) - 1]
+            if not found:
+                place = f"{self.key}.columns.{role} is {name!r}, but {self.label} has no such column."
+                raise StudyError(f"{place}{did_you_mean(name, self.names)} {self.what_there_is()}")
+            roles[role] = self.one_of(found, role)
+        return roles
+
+    def one_of(self, columns: list[int], role: str) -> int:
+        if len(columns) == 1:
+            return columns[0]
+        setting = f"Name it, or give its position, as {self.key}.columns.{role}."
+        if columns:
+            rivals = " and ".join(map(self.describe, columns))
+            raise StudyError(f"{self.label}: {rivals} could each be the {role}. {setting}")
+        raise StudyError(f"{self.label}: no column looks like the {role}. {setting} {self.what_there_is()}")
+
+    def describe(self, column: int) -> str:
+        return repr(self.names[column]) if self.names[column] else f"column {column + 1}"
+
+    def what_there_is(self) -> str:
+        if self.has_header:
+            return f"Its columns are {listed(self.names, 30)}."
+        return f"It has no header, and its first row is {listed(self.sample[0], 30)}."
+
+    def note_choice(self, roles: Mapping[str, int], remarks: Remarks) -> None:
+        chosen = ", ".join(
+            f"{role.replace('_', ' ')} = {self.describe(column)}" for role, column in roles.items()
+        )
+        remarks.note(f"{self.label}: {chosen}.")
+
+
+def open_layouts(
+    paths: Iterable[Path],
+    file: TableFile,
+    key: str,
+    remarks: Remarks,
+    header_words: str,
+    members: Callable[[str], bool] | None = None,
+    may_be_one_row: bool = False,
+) -> Iterator[Layout]:
+    """`header_words` is a pattern for the names that tell a header from title rows, and data from other sheets."""
+    given = getattr(file, "columns", {})
+    words = "|".join([header_words, *(re.escape(column_key(n)) for _, n in given if n and not n.isdecimal())])
+    for path in paths:
+        found, skipped = False, []
+        for source in open_sources(path, remarks, members):
+            for table in _tables(source, file, key, remarks):
+                layout = _layout(table, key, words) if table.head else None
+                one_of_many = source.packed or table.label != source.label
+                if layout and (not one_of_many or layout.matching(words) or _is_bare_data(layout)):
+                    found = True
+                    if not layout.sample and members is None and not may_be_one_row:
+                        raise StudyError(
+                            f"{table.label} has a header but no rows. Export it again, or leave it out."
+                        )
+                    yield layout
+                else:
+                    skipped.append((table.label, layout.what_there_is() if layout else "It is empty."))
+        if not found and members is None:
+            label, content = skipped[0] if skipped else (path.name, "It is empty.")
+            raise StudyError(
+                f"{key}: found no table to read in {label}. {content} Check the file, or set {key}.columns."
+            )
+        for label, content in skipped:
+            remarks.warn(f"{label} was skipped, as it lacks the columns sought. {content}")
+
+
+def _tables(source: Source, file: TableFile, key: str, remarks: Remarks) -> Iterator[Table]:
+    if source.kind == "workbook":
+        yield from sheets(source, file.sheet, key)
+    elif source.kind == "parquet":
+        yield ParquetTable(source)
+    else:
+        yield TextTable(source.label, text_blocks(source, file.encoding, key, remarks))
+
+
+def _is_bare_data(layout: Layout) -> bool:
+    return not layout.has_header and len(layout.names) >= 3
+
+
+def _layout(table: Table, key: str, header_words: str) -> Layout:
+    rows = [(line, [tidy(cell) for cell in cells]) for line, cells in table.head]
+    filled = [sum(map(bool, cells)) for _, cells in rows]
+    usual = Counter(count for count in filled if count > 1).most_common(1) or [(1, 0)]
+    start = next(
+        place
+        for place, count in enumerate(filled)
+        if (count >= usual[0][0] - 1 and count > 1) or usual[0][0] == 1
+    )
+
+    def hits(cells: list[str]) -> int:
+        return sum(bool(cell and re.fullmatch(header_words, column_key(cell))) for cell in cells)
+
+    def holds_data(cells: list[str]) -> bool:
+        return any(is_number(cell) or parse_stamp(cell) for cell in cells)
+
+    scores = [hits(cells) for _, cells in rows[:_MOST_TITLE_ROWS]]
+    header: int | None = scores.index(max(scores))
+    if isinstance(table, ParquetTable):
+        header = 0
+    elif max(scores) < 2 or holds_data(rows[scores.index(max(scores))][1]):
+        header = None if holds_data(rows[start][1]) and not scores[start] else start
+    data = rows[start:] if header is None else rows[header + 1 :]
+    if not data:
+        return Layout(table, key, rows[-1][1], [], rows[-1][0] + 1)
+    width = Counter(len(cells) for _, cells in data).most_common(1)[0][0]
+    names = [""] * width if header is None else rows[header][1]
+    # Rows may end in a delimiter that the header lacks, or the other way round.
+    if all(not any(cells[len(names) :]) for _, cells in data) and not any(names[width:]):
+        names = (names + [""] * width)[:width]
+    sample = [(cells + [""] * len(names))[: len(names)] for _, cells in data]
+    return Layout(table, key, names, sample, data[0][0])

@@ -1,0 +1,34 @@
+"""When two spellings mean the same station, or the same column."""
+
+import re
+import unicodedata
+
+_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\u200b\u200e\u200f\ufeff]")
+_TOTAL = re.compile(r"\W*(grand |sub-?)?(totals?|totale|totaal|sum|summe|gesamt|gesamtsumme|suma|somme)\W*")
+
+
+def tidy(text: str) -> str:
+    """Without stray spaces, control characters, or the quoting that a spreadsheet leaves."""
+    text = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", text)).split())
+    quoted = re.fullmatch(r'=?"([^"]*)"', text)
+    return quoted[1].strip() if quoted else text
+
+
+def station_name(text: str) -> str:
+    """`7`, `07` and `7.0` are one id."""
+    text = tidy(text)
+    whole = re.fullmatch(r"0*([0-9]+)(?:[.,]0{1,2})?", text)
+    return whole[1] if whole else text
+
+
+def station_key(text: str) -> str:
+    return station_name(text).casefold().replace("’", "'")
+
+
+def column_key(text: str) -> str:
+    """Letters and digits only, in lower case and without accents."""
+    return "".join(letter for letter in unicodedata.normalize("NFKD", text).casefold() if letter.isalnum())
+
+
+def says_total(text: str) -> bool:
+    return _TOTAL.fullmatch(tidy(text).casefold()) is not None

@@ -1,0 +1,127 @@
+"""Account for every row of a table of trips: used, or left out for a stated reason."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fleetsweep.arrays import Flags, Floats, Ints
+from fleetsweep.errors import StudyError
+from fleetsweep.files.names import column_key, says_total, tidy
+from fleetsweep.files.station_directory import LEFT_OUT, NO_STATION, StationDirectory
+from fleetsweep.files.times import NO_HOUR
+from fleetsweep.files.trip_scan import CodedRows, ScannedTable
+
+_EXAMPLES = 3
+_MOST_FOOTNOTES = 10  # more rows of a single cell than this are broken data
+# Rows that never stood for a trip, or that the user asked to leave out, do not count against a file.
+_HARMLESS = ("blank", "totals or footnote", "repeated header", "left out by an alias")
+_SIDES = ("origin", "destination")
+
+
+@dataclass
+class Tally:
+    rows: int = 0
+    dropped: Counter[str] = field(default_factory=Counter)
+    examples: dict[str, list[str]] = field(default_factory=dict)
+
+    def drop(self, reason: str, count: int, examples: list[str]) -> None:
+        self.dropped[reason] += count
+        self.examples[reason] = (self.examples.get(reason, []) + examples)[:_EXAMPLES]
+
+    def merge(self, other: "Tally") -> None:
+        self.rows += other.rows
+        for reason, count in other.dropped.items():
+            self.drop(reason, count, other.examples[reason])
+
+    def check(self, label: str, most_share: float, key: str) -> None:
+        faults = {reason: count for reason, count in self.dropped.items() if reason not in _HARMLESS}
+        unusable = sum(faults.values())
+        rows = self.rows - self.dropped.total() + unusable
+        if unusable > most_share * rows:
+            reasons = "".join(
+                f"\n  {count:,} with {why}, as at {self.examples[why][0]}" for why, count in faults.items()
+            )
+            raise StudyError(
+                f"{label}: {unusable:,} of {rows:,} rows ({unusable / rows:.1%}) cannot be used:{reasons}\n"
+                f"Mend them or {key}.columns, or raise {key}.max_unusable_share (now {most_share:g}) to go on without them."
+            )
+
+
+class RowJudge:
+    """Interprets one scanned table's rows, and tells the usable from the rest."""
+
+    def __init__(self, table: ScannedTable, directory: StationDirectory, negative_allowed: bool) -> None:
+        self.table, self._least_count = table, -np.inf if negative_allowed else 0.0
+        self._stations = {
+            side: np.array(
+                [NO_STATION if says_total(t) else directory.index(t) for t in table.vocabularies[side].texts],
+                np.int64,
+            )
+            for side in _SIDES
+        }
+
+    def stations(self, rows: CodedRows, side: str) -> Ints:
+        return self._stations[side].take(rows.codes[side])
+
+    def usable(self, hours: Ints, origins: Ints, destinations: Ints, counts: Floats) -> Flags:
+        return (hours != NO_HOUR) & (origins >= 0) & (destinations >= 0) & (counts >= self._least_count)
+
+    def explain(self, rows: CodedRows, unusable: Ints, tally: Tally) -> None:
+        tally.rows += len(rows.lines) + len(rows.misfits)
+        for line, cells in rows.misfits:
+            reason = "totals or footnote" if says_total(cells[0]) else "more cells than the header"
+            tally.drop(reason, 1, [self._example(line, cells)])
+        if not len(unusable):
+            return
+        no_time, counts = self.table.hours(rows, unusable) == NO_HOUR, self.table.counts(rows)[unusable]
+        stations = np.array([self.stations(rows, side)[unusable] for side in _SIDES])
+        no_station = stations == NO_STATION
+        blank = self._holds(rows, unusable, lambda role, text: not tidy(text))
+        total = self._holds(
+            rows, unusable, lambda role, text: says_total(text) or text.startswith(("Total ", "#"))
+        )
+        lone_cell = no_time & ((~blank).sum(axis=0) == 1)
+        lone_cell &= lone_cell.sum() <= _MOST_FOOTNOTES
+        reasons = {
+            "blank": blank.all(axis=0),
+            "totals or footnote": (total.any(axis=0) & (no_time | no_station.any(axis=0))) | lone_cell,
+            "repeated header": self._holds(rows, unusable, self._is_header).all(axis=0),
+            "left out by an alias": (stations == LEFT_OUT).any(axis=0),
+            "no readable time": no_time,
+            "no station": no_station.any(axis=0),
+            "no readable count": np.isnan(counts),
+            "a negative count": counts < 0,
+        }
+        first_reason = np.argmax(list(reasons.values()), axis=0)
+        for index, reason in enumerate(reasons):
+            if len(found := unusable[first_reason == index]):
+                shown = [self._example(rows.lines[row], self._cells(rows, row)) for row in found[:_EXAMPLES]]
+                tally.drop(reason, len(found), shown)
+
+    def _texts(self, rows: CodedRows, role: str) -> list[str]:
+        return rows.count_texts if role == "count" else self.table.vocabularies[role].texts
+
+    def _holds(self, rows: CodedRows, chosen: Ints, test: Callable[[str, str], bool]) -> Flags:
+        """The test of each chosen cell, as [column, row]."""
+        results = []
+        for role, codes in rows.codes.items():
+            distinct, places = np.unique(codes[chosen], return_inverse=True)
+            texts = self._texts(rows, role)
+            results.append(np.array([test(role, texts[code]) for code in distinct], bool)[places])
+        return np.array(results)
+
+    def _is_header(self, role: str, text: str) -> bool:
+        return column_key(text) == column_key(self.table.header[role])
+
+    def _cells(self, rows: CodedRows, row: int) -> list[str]:
+        def shown(role: str, code: int) -> str:
+            if role not in (*_SIDES, "count"):
+                return self.table.vocabularies[role].as_written(code, rows.lines[row])
+            return self._texts(rows, role)[code]
+
+        return [shown(role, int(codes[row])) for role, codes in rows.codes.items()]
+
+    def _example(self, line: int, cells: list[str]) -> str:
+        return f"{self.table.label}, line {line}: {', '.join(repr(cell[:40]) for cell in cells[:8])}"

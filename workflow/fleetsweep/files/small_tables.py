@@ -1,0 +1,85 @@
+"""Tables that are held in memory whole, read by the same rules as trips."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from fleetsweep.arrays import Floats
+from fleetsweep.config.schema import AliasFile, TableFile
+from fleetsweep.errors import StudyError
+from fleetsweep.files.layout import Layout, open_layouts
+from fleetsweep.files.names import says_total, station_key, tidy
+from fleetsweep.files.numbers import NumberColumn
+from fleetsweep.files.paths import find_files
+from fleetsweep.files.remarks import Remarks
+from fleetsweep.files.vocabulary import encode
+
+_ALIAS = "alias(?:es)?|from|old(?:name|id)?|platform|former(?:name)?"
+_STATION = "station(?:name|id)?|to|new(?:name|id)?|name|canonical(?:name)?|parent(?:station)?"
+
+
+def read_texts(layout: Layout, roles: Mapping[str, int], skip_totals: bool = True) -> pd.DataFrame:
+    """Tidied text, indexed by line, without blank rows."""
+    frames = [pd.DataFrame(columns=list(roles), index=np.zeros(0, np.int64), dtype=object)]
+    for parse in layout.batches(roles.values()):
+        batch = parse()
+        for line, cells in batch.misfits:
+            raise StudyError(
+                f"{layout.label}, line {line} has {len(cells)} cells, and the header {len(layout.names)}: "
+                f'{cells[:8]}. Put "quotes" around a name or number that holds the delimiter.'
+            )
+        keep, columns = np.zeros(len(batch.lines), bool), {}
+        total = keep.copy()
+        for role, coded in zip(roles, map(encode, batch.columns), strict=True):
+            texts = np.array([tidy(text) for text in coded.texts], object)
+            columns[role] = texts[coded.codes]
+            keep |= texts.astype(bool)[coded.codes]
+            if skip_totals:
+                total |= np.array([says_total(text) for text in texts], bool)[coded.codes]
+        frames.append(pd.DataFrame(columns, index=np.asarray(batch.lines), dtype=object)[keep & ~total])
+    return pd.concat(frames)
+
+
+def read_numbers(texts: pd.Series, layout: Layout, file: TableFile, remarks: Remarks) -> Floats:
+    """Minutes or degrees, which never reach a thousand; NaN where a cell is no number."""
+    column = NumberColumn(may_be_large=False)
+    codes, distinct = pd.factorize(texts)
+    readings = column.read(list(distinct), lambda code: int(texts.index[np.argmax(codes == code)]))
+    return readings[column.reading(file.decimal, layout.table.delimiter, layout.label, layout.key, remarks)][
+        codes
+    ]
+
+
+def choose_columns(layout: Layout, given: Mapping[str, str], patterns: Mapping[str, str]) -> dict[str, int]:
+    """Named columns, else the usual names, else the usual order if there is no header."""
+    roles = layout.named(given)
+    for place, (role, pattern) in enumerate(patterns.items()):
+        if role not in roles:
+            in_order = not layout.has_header and len(layout.names) == len(patterns)
+            found = [column for column in layout.matching(pattern) if column not in roles.values()]
+            roles[role] = layout.one_of([place] if in_order else found, role)
+    return roles
+
+
+def read_aliases(aliases: AliasFile | dict[str, str], remarks: Remarks) -> dict[str, str]:
+    if isinstance(aliases, dict):
+        return aliases
+    key, found = "demand.aliases", dict[str, tuple[str, str]]()
+    words = f"{_ALIAS}|{_STATION}"
+    for layout in open_layouts(
+        find_files(aliases.path, key), aliases, key, remarks, words, may_be_one_row=True
+    ):
+        given = aliases.columns.model_dump(exclude_none=True)
+        if not given and not layout.matching(words):
+            layout = layout.without_header()
+        roles = choose_columns(layout, given, {"alias": _ALIAS, "station": _STATION})
+        layout.note_choice(roles, remarks)
+        for row in read_texts(layout, roles).itertuples():
+            _, earlier = found.setdefault(station_key(row.alias), (row.alias, row.station))
+            if station_key(earlier) != station_key(row.station):
+                raise StudyError(
+                    f"{layout.label}, line {row.Index}: {row.alias!r} stands for both {earlier!r} and "
+                    f"{row.station!r}. Remove one of the rows."
+                )
+    return dict(found.values())

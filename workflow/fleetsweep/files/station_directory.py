@@ -1,0 +1,82 @@
+"""All the stations that some files mention, with their ids, names and aliases joined."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from fleetsweep.errors import StudyError
+from fleetsweep.files.names import station_key, station_name
+from fleetsweep.files.remarks import Remarks
+
+NO_STATION, LEFT_OUT = -1, -2
+
+
+@dataclass(frozen=True)
+class Station:
+    name: str
+    known_as: tuple[str, ...]  # every id, name and alias; its own id first
+
+    @property
+    def keys(self) -> list[str]:
+        return list(dict.fromkeys(map(station_key, self.known_as)))
+
+
+class StationDirectory:
+    """`mentions` pairs each value of a station column with the name beside it, if the file has one."""
+
+    def __init__(
+        self, mentions: Iterable[tuple[str, str]], aliases: Mapping[str, str], remarks: Remarks
+    ) -> None:
+        self._aliases = {station_key(alias): station_name(name) for alias, name in aliases.items()}
+        mentions = [
+            (station_name(value), station_name(name)) for value, name in mentions if station_key(value)
+        ]
+        self._names = {station_key(value): name for value, name in reversed(mentions) if name}
+        shared = Counter(map(station_key, self._names.values()))
+        self._id_of_name = {
+            station_key(name): key for key, name in self._names.items() if shared[station_key(name)] == 1
+        }
+
+        spellings: dict[str, dict[str, None]] = {}
+        for value, name in mentions:
+            if target := self._resolve(value):
+                spellings.setdefault(self._key(target), {}).update(dict.fromkeys([target, value, name]))
+        for alias in aliases:
+            if (target := self._resolve(alias)) and self._key(target) in spellings:
+                spellings[self._key(target)][station_name(alias)] = None
+        self._index = {key: index for index, key in enumerate(spellings)}
+        known = [tuple(filter(None, texts)) for texts in spellings.values()]
+        shown = [self._names.get(key, texts[0]) for key, texts in zip(spellings, known, strict=True)]
+        repeated = Counter(map(station_key, shown))
+        self.stations = [
+            Station(name if repeated[station_key(name)] == 1 else f"{name} ({texts[0]})", texts)
+            for name, texts in zip(shown, known, strict=True)
+        ]
+        for texts in known:
+            if variants := [text for text in texts[1:] if station_key(text) == station_key(texts[0])]:
+                remarks.note(f"{variants[0]!r} was taken to be the station {texts[0]!r}.")
+
+    def index(self, value: str) -> int:
+        if not station_key(value):
+            return NO_STATION
+        target = self._resolve(value)
+        return self._index[self._key(target)] if target else LEFT_OUT
+
+    def _key(self, text: str) -> str:
+        key = station_key(text)
+        return key if key in self._names else self._id_of_name.get(key, key)
+
+    def _resolve(self, value: str) -> str:
+        """Follows aliases to their end."""
+        chain, key = [station_name(value)], station_key(value)
+        if key not in self._aliases and station_key(self._names.get(key, "")) in self._aliases.keys() - {""}:
+            chain = [self._names[key]]
+        while chain[-1] and (key := station_key(chain[-1])) in self._aliases:
+            chain.append(self._aliases[key])
+            if station_key(chain[-1]) == key:
+                break
+            if len(chain) > len(self._aliases) + 1:
+                raise StudyError(
+                    f"demand.aliases runs in a circle: {' → '.join(map(repr, chain))}. Remove one."
+                )
+        return chain[-1]

@@ -1,0 +1,48 @@
+"""What every kind of table has in common."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+import pyarrow as pa
+
+from fleetsweep.arrays import Ints
+
+HEAD_ROWS = 300
+Row = tuple[int, list[str]]  # with its line number
+
+
+@dataclass(frozen=True)
+class Batch:
+    columns: list[pa.Array]
+    lines: range | Ints
+    misfits: list[Row] = field(default_factory=list)  # rows with more cells than the header
+
+
+# Deferred, so that batches can be parsed on several threads.
+PendingBatch = Callable[[], Batch]
+
+
+class Table(Protocol):
+    label: str
+    delimiter: str | None
+    head: list[Row]  # the first rows that are not blank
+
+    def batches(self, first_line: int, width: int, columns: list[int]) -> Iterator[PendingBatch]: ...
+
+
+def is_blank(cells: list[str]) -> bool:
+    return not "".join(cells).strip()
+
+
+def batch_of(rows: Iterable[Row], width: int, columns: list[int]) -> Batch:
+    """Leaves out blank rows, and fills short ones up with empty cells."""
+    fitting, misfits = [], []
+    for line, cells in rows:
+        if len(cells) > width and not is_blank(cells[width:]):
+            misfits.append((line, cells))
+        elif not is_blank(cells):
+            fitting.append((line, cells + [""] * (width - len(cells))))
+    arrays = [pa.array([cells[column] for _, cells in fitting], pa.string()) for column in columns]
+    return Batch(arrays, np.array([line for line, _ in fitting], np.int64), misfits)

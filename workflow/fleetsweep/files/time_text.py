@@ -1,0 +1,120 @@
+"""One date or time of day, as people write it."""
+
+import re
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta
+
+from fleetsweep.files.names import tidy
+
+_MONTH_NAMES = (
+    "jan ene gen", "feb fev fév", "mar mär mrz", "apr abr avr", "may mai mag mei", "jun juin giu",
+    "jul juil lug", "aug ago aoû", "sep set", "oct okt out ott", "nov", "dec dic dez déc",
+)  # fmt: skip
+_MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
+_YEAR, _MONTH, _DAY = r"(?P<y>\d{4}|\d\d)", r"(?P<name>[^\W\d]{3,})\.?", r"(?P<d>\d{1,2})(?:st|nd|rd|th|\.)?"
+_DATES = [
+    re.compile(_WEEKDAY + pattern + r"(?:(?:t|,? (?:at |- )?)(?P<clock>.+))?")
+    for pattern in (
+        r"(?P<y>\d{4})[-/.](?P<m>\d{1,2})[-/.](?P<d>\d{1,2})",
+        r"(?P<y>\d{4})(?P<m>\d\d)(?P<d>\d\d)",
+        r"(?P<first>\d{1,2})[-/.] ?(?P<second>\d{1,2})[-/.] ?" + _YEAR,
+        _DAY + r"[-/ ]?" + _MONTH + r"[-/, ]*" + _YEAR,
+        _MONTH + r"[-/ ]" + _DAY + r"[-/, ]+" + _YEAR,
+        r"(?P<y>\d{4})[-/ ]" + _MONTH + r"[-/ ]" + _DAY,
+    )
+]
+_CLOCK = re.compile(
+    r"(?P<h>\d{1,2})(?:h|[:.h]?(?P<m>[0-5]\d)(?:[:.]?[0-6]\d(?:[.,:]\d+)?)?)? ?(?:(?P<half>[ap])\.? ?m\.?)?"
+    r" ?(?P<utc>z|utc|gmt)?(?:(?P<sign>[-+])(?P<oh>[01]\d):?(?P<om>[0-5]\d)?)?"
+)
+_SPAN = re.compile(r"(\d{1,2}(?::\d\d)?(?: ?[ap]m)?) ?(?:-|–|to) ?(\d{1,2}(?::\d\d)?(?: ?[ap]m)?)")
+LAST_SERVICE_HOUR = 47
+
+
+@dataclass(frozen=True)
+class Clock:
+    minutes: int  # since midnight; past 24 hours in a service day
+    offset: int | None = None  # minutes ahead of UTC
+    universal: bool = False  # said to be UTC, as against a local time that happens to be level with it
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """`parts` is year, month, day; or, if `order_open`, the three numbers as they were written."""
+
+    parts: tuple[int, int, int]
+    order_open: bool = False
+    clock: Clock | None = None
+
+
+def parse_stamp(text: str) -> Stamp | None:
+    """A date, with or without a time."""
+    text = tidy(text).casefold()
+    if re.fullmatch(r"\d{5}(?:[.,]\d+)?|1\d{9}(?:\d{3})?", text):
+        return _from_number(float(text.replace(",", ".")))
+    if re.fullmatch(r"\d{10}|\d{12}|\d{14}", text):
+        text = f"{text[:8]} {text[8:]}"
+    found = next((match.groupdict() for pattern in _DATES if (match := pattern.fullmatch(text))), None)
+    if found is None:
+        return None
+    clock = _clock(found["clock"]) if found["clock"] else None
+    if found["clock"] and clock is None:
+        return None
+    if "first" in found:
+        return Stamp((int(found["first"]), int(found["second"]), int(found["y"])), True, clock)
+    month = (
+        int(found["m"]) if "m" in found else _MONTHS.get(found["name"][:4]) or _MONTHS.get(found["name"][:3])
+    )
+    return Stamp((int(found["y"]), month, int(found["d"])), False, clock) if month else None
+
+
+def parse_clock(text: str) -> Clock | None:
+    """A value from a column of hours or times of day."""
+    text = tidy(text).casefold()
+    if whole := re.fullmatch(r"(\d{1,2})[.,]0+", text):
+        text = whole[1]
+    if re.fullmatch(
+        r"0[.,]\d+|\d{3}|\d{5}", text
+    ):  # a share of a day, or minutes or seconds: not to be guessed
+        return None
+    if span := _SPAN.fullmatch(text):
+        start, end = (
+            _clock(span[1] + ("" if "m" in span[1] or "m" not in span[2] else span[2][-2:])),
+            _clock(span[2]),
+        )
+        if start is None or end is None:
+            return None
+        if "m" in span[2] and "m" not in span[1] and (end.minutes - start.minutes) % 1440 > 720:  # 11-12 pm
+            start = replace(start, minutes=(start.minutes + 720) % 1440)
+        return start if (end.minutes - start.minutes) % 1440 <= 60 - start.minutes % 60 else None
+    # Spreadsheets put a made-up date before a bare time.
+    return _clock(text) or ((stamp := parse_stamp(text)) and stamp.clock) or None
+
+
+def _clock(text: str) -> Clock | None:
+    found = _CLOCK.fullmatch(text)
+    if found is None:
+        return None
+    hour = int(found["h"])
+    if hour > (12 if found["half"] else LAST_SERVICE_HOUR):
+        return None
+    if found["half"]:
+        hour = hour % 12 + 12 * (found["half"] == "p")
+    offset = 0 if found["utc"] else None
+    if found["sign"]:
+        offset = int(found["sign"] + "1") * (60 * int(found["oh"]) + int(found["om"] or 0))
+    return Clock(60 * hour + int(found["m"] or 0), offset, bool(found["utc"]) and not offset)
+
+
+def _from_number(number: float) -> Stamp | None:
+    """A spreadsheet's days since 1900, or seconds or milliseconds since 1970."""
+    if number > 1e9:
+        moment = datetime.fromtimestamp(number / 1000 if number > 1e11 else number, UTC)
+        clock: Clock | None = Clock(60 * moment.hour + moment.minute, 0, True)
+    elif 32874 <= number < 55000:  # 1990 to 2050
+        moment = datetime(1899, 12, 30) + timedelta(seconds=round(number * 86400))
+        clock = None if number.is_integer() else Clock(60 * moment.hour + moment.minute)
+    else:
+        return None
+    return Stamp((moment.year, moment.month, moment.day), False, clock)

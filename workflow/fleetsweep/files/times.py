@@ -1,0 +1,136 @@
+"""A file's times as local clock hours. What is ambiguous is decided over the whole file, or refused."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from fleetsweep.arrays import Floats, Ints
+from fleetsweep.config.schema import TripFile
+from fleetsweep.errors import StudyError
+from fleetsweep.files.remarks import Remarks
+from fleetsweep.files.time_text import Clock, Stamp, parse_clock, parse_stamp
+from fleetsweep.files.vocabulary import Vocabulary
+
+FIRST_YEAR, LAST_YEAR = 1971, 2099
+HOURS_SINCE_1970 = (LAST_YEAR + 2 - 1970) * 8766  # above any hour that is accepted
+NO_HOUR = -1
+_ORDERS = {"day_first": (2, 1, 0), "month_first": (2, 0, 1), "year_first": (0, 1, 2)}
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Turns the codes of a file's time columns into hours since 1970."""
+
+    stamp_minutes: Floats  # NaN where unreadable
+    clock_minutes: Floats | None  # these two, if the time of day has a column of its own
+    clock_offsets: Floats | None
+    timezone: str | None
+
+    def hours(self, stamps: Ints, clocks: Ints | None) -> Ints:
+        minutes = self.stamp_minutes[stamps]
+        if self.clock_minutes is not None and self.clock_offsets is not None:
+            minutes += self.clock_minutes[clocks]
+            if self.timezone:
+                minutes = _local(minutes, self.clock_offsets[clocks], self.timezone)
+        return np.fmax(minutes / 60, NO_HOUR).astype(np.int64)
+
+
+def read_timeline(
+    stamps: Vocabulary, clocks: Vocabulary | None, file: TripFile, label: str, key: str, remarks: Remarks
+) -> Timeline:
+    dates = [parse_stamp(text) for text in stamps.texts]
+    order = file.date_order or _date_order(dates, stamps, label, key)
+    if any(stamp and stamp.order_open for stamp in dates):
+        remarks.note(f"{label}: dates are {order.replace('_', ' ')}.")
+    days = np.array([_days_since_1970(stamp, order) for stamp in dates], float)
+    times = (
+        [parse_clock(text) for text in clocks.texts] if clocks else [stamp and stamp.clock for stamp in dates]
+    )
+    if not clocks and not any(times) and any(dates):
+        raise StudyError(
+            f"{label}, {stamps.example(0)} has no time of day, nor has any other row. "
+            f"Name the column of hours as {key}.columns.hour."
+        )
+    _check_zones(times, clocks or stamps, file.timezone, label, key, remarks)
+    # A date alone among times is midnight, as spreadsheets write it.
+    minutes = np.array([time.minutes if time else np.nan if clocks else 0 for time in times], float)
+    offsets = np.array([time.offset if time else None for time in times], float)
+    if (minutes >= 24 * 60).any():
+        remarks.note(f"{label}: hours of 24 and above were counted on the following day.")
+    if clocks:
+        return Timeline(days * 1440, minutes, offsets, file.timezone)
+    minutes += days * 1440
+    return Timeline(_local(minutes, offsets, file.timezone) if file.timezone else minutes, None, None, None)
+
+
+def _days_since_1970(stamp: Stamp | None, order: str) -> int | None:
+    if stamp is None:
+        return None
+    year, month, day = (stamp.parts[place] for place in _ORDERS[order if stamp.order_open else "year_first"])
+    year += 0 if year > 99 else 2000 if year < 70 else 1900
+    try:
+        return (date(year, month, day) - date(1970, 1, 1)).days if FIRST_YEAR <= year <= LAST_YEAR else None
+    except ValueError:
+        return None
+
+
+def _date_order(dates: list[Stamp | None], stamps: Vocabulary, label: str, key: str) -> str:
+    first: dict[str, int] = {}
+    for code, stamp in enumerate(dates):
+        if stamp and stamp.order_open:
+            day_first, month_first = (
+                _days_since_1970(stamp, order) for order in ("day_first", "month_first")
+            )
+            if day_first != month_first:
+                kind = "month_first" if day_first is None else "day_first" if month_first is None else "open"
+                first.setdefault(kind, code)
+    shown = sorted(first.keys() - {"open"})
+    mend = f"{key}.date_order to day_first or month_first."
+    if len(shown) == 2:
+        examples = " and ".join(stamps.example(first[order]) for order in shown)
+        raise StudyError(
+            f"{label} has dates both day first and month first: {examples}. Mend them, or set {mend}"
+        )
+    if not shown and first:
+        raise StudyError(
+            f"{label}, {stamps.example(first['open'])} may be day first or month first, "
+            f"and no date in the file settles it. Set {mend}"
+        )
+    return shown[0] if shown else "day_first"
+
+
+def _check_zones(
+    times: list[Clock | None],
+    column: Vocabulary,
+    timezone: str | None,
+    label: str,
+    key: str,
+    remarks: Remarks,
+) -> None:
+    zoned = {code: time for code, time in enumerate(times) if time and time.offset is not None}
+    if not zoned:
+        return
+    if timezone:
+        remarks.note(f"{label}: times with an offset were converted to {timezone}.")
+    elif any(time.universal for time in zoned.values()) or not any(time.offset for time in zoned.values()):
+        example = column.example(next(code for code, time in zoned.items() if not time.offset))
+        raise StudyError(
+            f"{label}, {example} is in UTC, and hours are counted by the local clock. "
+            f"Set {key}.timezone, to Europe/Copenhagen say, or to UTC to keep the times as they are."
+        )
+    else:
+        remarks.note(
+            f"{label}: times have offsets, and were taken as local. Set {key}.timezone to convert them."
+        )
+
+
+def _local(minutes: Floats, offsets: Floats, timezone: str) -> Floats:
+    zoned = ~np.isnan(minutes + offsets)
+    universal = pd.to_datetime((minutes - offsets)[zoned].astype(np.int64), unit="m", utc=True)
+    local = minutes.copy()
+    local[zoned] = (
+        universal.tz_convert(timezone).tz_localize(None).to_numpy().astype("datetime64[m]").astype(np.int64)
+    )
+    return local

@@ -1,0 +1,126 @@
+"""The one pass over a table of trips.
+
+What a date or a number means, and which stations matter, is known only at the end. So rows are set aside
+as a few bytes of codes each, on disk once there are many, and are interpreted from there.
+"""
+
+import pickle
+import tempfile
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from fleetsweep.arrays import Floats, Ints
+from fleetsweep.config.schema import TripFile
+from fleetsweep.errors import StudyError
+from fleetsweep.files.layout import Layout
+from fleetsweep.files.numbers import NumberColumn
+from fleetsweep.files.remarks import Remarks
+from fleetsweep.files.table import Batch, PendingBatch, Row
+from fleetsweep.files.times import read_timeline
+from fleetsweep.files.vocabulary import Coded, Vocabulary, encode, encode_times
+
+_THREADS = 2
+_TIME_ROLES = ("time", "date", "hour")
+
+
+@dataclass(frozen=True)
+class CodedRows:
+    lines: range | Ints
+    codes: dict[str, Ints]
+    count_texts: list[str]
+    count_readings: Floats | None  # [decimal mark, code]
+    misfits: list[Row]
+
+
+class Spill:
+    def __init__(self) -> None:
+        self._file = tempfile.SpooledTemporaryFile(2**26)  # noqa: SIM115
+
+    def put(self, rows: CodedRows) -> int:
+        try:
+            place = self._file.seek(0, 2)
+            pickle.dump(rows, self._file, protocol=5)
+        except OSError as error:
+            folder = tempfile.gettempdir()
+            raise StudyError(
+                f"{folder}: {error.strerror}. Set TMPDIR to a folder with 10 bytes free a row."
+            ) from None
+        return place
+
+    def get(self, place: int) -> CodedRows:
+        self._file.seek(place)
+        return pickle.load(self._file)
+
+
+class ScannedTable:
+    def __init__(
+        self, layout: Layout, roles: dict[str, int], file: TripFile, spill: Spill, remarks: Remarks
+    ) -> None:
+        self.label, self.has_counts = layout.label, "count" in roles
+        self.header = {role: layout.names[column] for role, column in roles.items()}
+        self.vocabularies = {
+            role: Vocabulary() for role in (*_TIME_ROLES, "origin", "destination") if role in roles
+        }
+        self.stamp_role = "time" if "time" in roles else "date"
+        self._roles, self._spill, self._numbers = list(roles), spill, NumberColumn(may_be_large=True)
+        self._places = [spill.put(self._code(*done)) for done in self._parsed(layout.batches(roles.values()))]
+        stamps, clocks = self.vocabularies[self.stamp_role], self.vocabularies.get("hour")
+        self.timeline = read_timeline(stamps, clocks, file, self.label, layout.key, remarks)
+        self._reading = self._numbers.reading(
+            file.decimal, layout.table.delimiter, self.label, layout.key, remarks
+        )
+
+    def __iter__(self) -> Iterator[CodedRows]:
+        return map(self._spill.get, self._places)
+
+    def mentions(self) -> Iterator[tuple[str, str]]:
+        for side in ("origin", "destination"):
+            yield from zip(self.vocabularies[side].texts, self.vocabularies[side].beside, strict=True)
+
+    def hours(self, rows: CodedRows, chosen: slice | Ints = slice(None)) -> Ints:
+        clocks = rows.codes["hour"][chosen] if "hour" in rows.codes else None
+        return self.timeline.hours(rows.codes[self.stamp_role][chosen], clocks)
+
+    def counts(self, rows: CodedRows) -> Floats:
+        if rows.count_readings is None:
+            return np.ones(len(rows.lines))
+        return rows.count_readings[self._reading].take(rows.codes["count"])
+
+    def _parsed(self, pending: Iterator[PendingBatch]) -> Iterator[tuple[Batch, dict[str, Coded]]]:
+        """In order, with only a few batches in memory at once."""
+        with ThreadPoolExecutor(_THREADS) as pool:
+            waiting: deque[Future[tuple[Batch, dict[str, Coded]]]] = deque()
+            for parse in pending:
+                waiting.append(pool.submit(self._encode, parse))
+                if len(waiting) > _THREADS:
+                    yield waiting.popleft().result()
+            yield from (future.result() for future in waiting)
+
+    def _encode(self, parse: PendingBatch) -> tuple[Batch, dict[str, Coded]]:
+        batch, coded = parse(), {}
+        for role, column in zip(self._roles, batch.columns, strict=True):
+            if pa.types.is_nested(column.type):
+                raise StudyError(
+                    f"{self.label}: {self.header[role]!r} holds {column.type}. Name another {role}."
+                )
+            if not role.endswith("_name"):
+                coded[role] = (encode_times if role in _TIME_ROLES else encode)(column)
+        return batch, coded
+
+    def _code(self, batch: Batch, coded: dict[str, Coded]) -> CodedRows:
+        raw, codes = dict(zip(self._roles, batch.columns, strict=True)), {}
+        for role, vocabulary in self.vocabularies.items():
+            codes[role] = vocabulary.add(
+                coded[role], batch.lines, raw.get(role if role in _TIME_ROLES else f"{role}_name")
+            )
+        if not self.has_counts:
+            return CodedRows(batch.lines, codes, [], None, batch.misfits)
+        counts = coded["count"]
+        codes["count"] = counts.codes.astype(np.min_scalar_type(len(counts.texts)))
+        readings = self._numbers.read(counts.texts, lambda code: int(batch.lines[counts.first_rows()[code]]))
+        return CodedRows(batch.lines, codes, counts.texts, readings, batch.misfits)

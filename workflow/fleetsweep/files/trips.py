@@ -1,0 +1,106 @@
+"""Trips from any number of files: their totals, and hourly demand among chosen stations."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fleetsweep.arrays import Floats, Hours, Ints
+from fleetsweep.config.schema import Forecast, TripFile
+from fleetsweep.errors import StudyError
+from fleetsweep.files.layout import open_layouts
+from fleetsweep.files.names import says_total
+from fleetsweep.files.overlap import Cells, combine
+from fleetsweep.files.paths import find_files
+from fleetsweep.files.remarks import Remarks
+from fleetsweep.files.row_tally import RowJudge, Tally
+from fleetsweep.files.station_directory import StationDirectory
+from fleetsweep.files.times import HOURS_SINCE_1970
+from fleetsweep.files.trip_columns import HEADER_WORDS, trip_columns
+from fleetsweep.files.trip_scan import ScannedTable, Spill
+
+
+@dataclass(frozen=True)
+class Totals:
+    """Of the usable rows. All but `same_station` leave out trips that end where they start."""
+
+    tally: Tally
+    same_station: float
+    hours: Hours  # those with trips
+    hourly_trips: Floats
+    activity: Floats  # boardings plus alightings, by station
+
+
+class Trips:
+    def __init__(self, file: TripFile, key: str, aliases: Mapping[str, str], remarks: Remarks) -> None:
+        self._file, self._key, self._remarks = file, key, remarks
+        is_forecast, spill = isinstance(file, Forecast), Spill()
+        given = file.columns.model_dump(exclude_none=True)
+        tables = [
+            ScannedTable(layout, trip_columns(layout, given, is_forecast, remarks), file, spill, remarks)
+            for layout in open_layouts(find_files(file.path, f"{key}.path"), file, key, remarks, HEADER_WORDS)
+        ]
+        mentions = (pair for table in tables for pair in table.mentions() if not says_total(pair[0]))
+        directory = StationDirectory(mentions, aliases, remarks)
+        self._judges = [RowJudge(table, directory, negative_allowed=is_forecast) for table in tables]
+        self.stations = directory.stations
+        self.totals = self._add_up()
+
+    def among(self, chosen: Sequence[int]) -> tuple[Hours, Floats]:
+        """Each hour with a row for the chosen stations, and its trips by origin and destination."""
+        size = len(chosen)
+        place = np.full(len(self.stations) + 2, -1)  # the two extra entries serve the negative codes
+        place[[index for index in chosen if index >= 0]] = [
+            at for at, index in enumerate(chosen) if index >= 0
+        ]
+        per_table = [self._cells(judge, place, size) for judge in self._judges]
+        cells, trips = combine(per_table, size, self._file.overlap, self._key, self._remarks)
+        hours, row = np.unique(cells // size**2, return_inverse=True)
+        demand = np.zeros((len(hours), size * size))
+        demand[row, cells % size**2] = trips
+        return hours.astype("datetime64[h]"), demand.reshape(-1, size, size)
+
+    def _add_up(self) -> Totals:
+        whole, same_station = Tally(), 0.0
+        by_hour, activity = np.zeros(HOURS_SINCE_1970), np.zeros(len(self.stations))
+        for judge in self._judges:
+            tally = Tally()
+            for rows in judge.table:
+                origins, destinations = judge.stations(rows, "origin"), judge.stations(rows, "destination")
+                hours, counts = judge.table.hours(rows), judge.table.counts(rows)
+                usable = judge.usable(hours, origins, destinations, counts)
+                judge.explain(rows, np.flatnonzero(~usable), tally)
+                if not usable.all():
+                    hours, origins, destinations, counts = (
+                        a[usable] for a in (hours, origins, destinations, counts)
+                    )
+                if not len(hours):
+                    continue
+                returning = np.flatnonzero(origins == destinations)
+                same_station += float(counts[returning].sum())
+                counts[returning] = 0.0
+                first, last = hours.min(), hours.max()
+                by_hour[first : last + 1] += np.bincount(hours - first, counts)
+                activity += np.bincount(origins, counts, len(activity)) + np.bincount(
+                    destinations, counts, len(activity)
+                )
+            tally.check(judge.table.label, self._file.max_unusable_share, self._key)
+            whole.merge(tally)
+        if whole.rows == whole.dropped.total():
+            raise StudyError(
+                f"{self._judges[0].table.label} has no usable row. Check {self._key}.path and its columns."
+            )
+        with_trips = np.flatnonzero(by_hour)
+        return Totals(whole, same_station, with_trips.astype("datetime64[h]"), by_hour[with_trips], activity)
+
+    @staticmethod
+    def _cells(judge: RowJudge, place: Ints, size: int) -> Cells:
+        cells = Cells(judge.table.label, judge.table.has_counts)
+        for rows in judge.table:
+            origins, destinations = (place[judge.stations(rows, side)] for side in ("origin", "destination"))
+            inside = np.flatnonzero((origins >= 0) & (destinations >= 0) & (origins != destinations))
+            origins, destinations = origins[inside], destinations[inside]
+            hours, counts = judge.table.hours(rows, inside), judge.table.counts(rows)[inside]
+            usable = judge.usable(hours, origins, destinations, counts)
+            cells.add(((hours * size + origins) * size + destinations)[usable], counts[usable])
+        return cells

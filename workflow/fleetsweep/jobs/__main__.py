@@ -1,0 +1,32 @@
+"""Runs the job that is described, as JSON, on standard input."""
+
+import json
+import os
+import sys
+
+from fleetsweep.errors import StudyError
+from fleetsweep.pipeline.job import Job
+
+
+class _WithoutExtras:
+    """Arrow and Numba load these if they can, which takes longer than a typical job's solves."""
+
+    def find_spec(self, name: str, path: object, target: object = None) -> None:
+        if name in ("pandas", "scipy.linalg"):
+            raise ModuleNotFoundError(name=name)
+
+
+def main() -> None:
+    job = Job(**json.load(sys.stdin))
+    if job.action == "solve":
+        sys.meta_path.insert(0, _WithoutExtras())
+    try:
+        job.run()
+    except StudyError as error:
+        sys.exit(str(error))
+    # Everything is written and closed, and an orderly exit would spend 0.1 s on Numba's objects.
+    sys.stderr.flush()
+    os._exit(0)
+
+
+main()

@@ -1,0 +1,14 @@
+"""Draw every figure, as PNG and PDF."""
+
+from fleetsweep.outputs.figures.gallery import DRAWINGS
+from fleetsweep.outputs.figures.style import house_style, save
+from fleetsweep.outputs.results import read_results
+from fleetsweep.pipeline.job import Job
+from fleetsweep.pipeline.storage import Output
+
+
+def run(job: Job, output: Output) -> None:
+    results = read_results(job)
+    with house_style():
+        for name, draw in DRAWINGS.items():
+            save(draw(results), results, output(f"figures/{name}.png"), output(f"figures/{name}.pdf"))

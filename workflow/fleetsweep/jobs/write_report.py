@@ -1,0 +1,17 @@
+"""Write the report."""
+
+import json
+
+from fleetsweep.outputs.report import render_report
+from fleetsweep.outputs.results import read_results
+from fleetsweep.pipeline import catalogue
+from fleetsweep.pipeline.job import Job
+from fleetsweep.pipeline.storage import Output
+
+
+def run(job: Job, output: Output) -> None:
+    figures = {name: job.path(f"figures/{name}.png").read_bytes() for name in catalogue.FIGURES}
+    provenance = json.loads(job.path(catalogue.PROVENANCE).read_bytes())
+    output(catalogue.REPORT).write_text(
+        render_report(read_results(job), figures, provenance), encoding="utf-8"
+    )

@@ -1,0 +1,32 @@
+"""95% intervals by resampling the study hours."""
+
+import numpy as np
+
+from fleetsweep.arrays import Floats
+
+
+class Bootstrap:
+    """Every measure sees the same resamples, so that differences between measures are paired.
+
+    *Draws* have a last axis of 1 + resamples: the estimate from the real hours, then one for each resample.
+    """
+
+    def __init__(self, hours: int, resamples: int, seed: int) -> None:
+        # This generator's stream never changes between NumPy releases.
+        counts = np.random.RandomState(seed).multinomial(hours, np.full(hours, 1 / hours), resamples)
+        self._weights = np.vstack([np.ones(hours), counts]) / hours
+
+    def means(self, hourly: Floats) -> Floats:
+        """Draws of the mean over the last axis."""
+        # Row by row and without BLAS, so that no digit depends on threads or on what else is in the grid.
+        rows = [
+            np.einsum("rh,h->r", self._weights, row) for row in hourly.reshape(-1, hourly.shape[-1]).copy()
+        ]
+        return np.array(rows).reshape(*hourly.shape[:-1], len(self._weights))
+
+    def columns(self, name: str, draws: Floats) -> dict[str, Floats]:
+        """The estimate and its percentile interval. One hour alone gives no interval."""
+        low, high = np.quantile(draws[..., 1:], [0.025, 0.975], axis=-1, method="inverted_cdf")
+        if self._weights.shape[1] < 2:
+            low = high = np.full(low.shape, np.nan)
+        return {name: draws[..., 0], f"{name}_low": low, f"{name}_high": high}

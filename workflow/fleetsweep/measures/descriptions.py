@@ -1,0 +1,94 @@
+"""Tables that describe the noise, the fleets and their routes."""
+
+import numpy as np
+import pandas as pd
+
+from fleetsweep.forecasts.distributions import Distribution
+from fleetsweep.measures.evidence import ERROR_AXES, FLEET, NOISE, Evidence
+from fleetsweep.measures.summary import error_columns
+from fleetsweep.planning.network import dynamic_buses
+
+
+def moments_table(summary: pd.DataFrame) -> pd.DataFrame:
+    table = summary[["distribution", "sigma"]].drop_duplicates(ignore_index=True)
+    shapes = [Distribution(*row) for row in table.itertuples(index=False)]
+    return table.assign(
+        skew=[shape.standardised_moment(3) for shape in shapes],
+        kurtosis=[shape.standardised_moment(4) for shape in shapes],
+        raw_third_moment=[shape.raw_moment(3) for shape in shapes],
+        raw_fourth_moment=[shape.raw_moment(4) for shape in shapes],
+    )
+
+
+def errors_table(evidence: Evidence) -> pd.DataFrame:
+    runs = evidence.runs
+    columns = error_columns(evidence, runs) | error_columns(evidence, runs, "untruncated_")
+    return evidence.cells(runs, NOISE).assign(**columns).drop_duplicates(NOISE, ignore_index=True)
+
+
+def _all_static(evidence: Evidence) -> pd.DataFrame:
+    return evidence.baseline_runs[evidence.baseline_runs.baseline == "static"]
+
+
+def buses_table(evidence: Evidence, summary: pd.DataFrame) -> pd.DataFrame:
+    sizes = _all_static(evidence).groupby("capacity").fleet_size.first()
+    shares = sorted({0.0, *summary.dynamic_share})
+    rows = [
+        (capacity, share, size, dynamic_buses(size, share))
+        for capacity, size in sizes.items()
+        for share in shares
+    ]
+    table = pd.DataFrame(rows, columns=[*FLEET, "fleet_size", "dynamic_buses"])
+    return table.assign(static_buses=table.fleet_size - table.dynamic_buses)
+
+
+def trip_time_table(evidence: Evidence) -> pd.DataFrame:
+    """Over all hours and all noise. A share of 0 is the static fleet."""
+    columns, runs = [*FLEET, "trip_minutes", "passengers"], evidence.runs
+    rows = pd.concat(
+        [_all_static(evidence)[columns], runs.loc[runs.dynamic_share > 0, columns]], ignore_index=True
+    )
+    minutes = (rows.trip_minutes / rows.passengers).groupby([rows[key] for key in FLEET])
+    return minutes.agg(minutes_per_passenger="mean", minutes_per_passenger_sd="std").reset_index()
+
+
+def routes_table(evidence: Evidence) -> pd.DataFrame:
+    """How often a perfect forecast uses each route, and what the fixed plan gives it."""
+    runs = evidence.baseline_runs[evidence.baseline_runs.baseline != "static"]
+    rows = [
+        (run.capacity, run.dynamic_share, tuple(part["stations"]), run.baseline, part["buses"])
+        for run in runs.itertuples()
+        for part in run.plan
+    ]
+    uses = pd.DataFrame(rows, columns=[*FLEET, "stations", "baseline", "buses"])
+    uses = uses.assign(
+        perfect=uses.buses.where(uses.baseline == "perfect"), fixed=uses.buses.where(uses.baseline == "fixed")
+    )
+    table = uses.groupby([*FLEET, "stations"], as_index=False).agg(
+        hours_used=("perfect", "count"), mean_buses=("perfect", "mean"), fixed_plan_buses=("fixed", "first")
+    )
+    table = table.assign(
+        stations=table.stations.map(list),
+        fixed_plan_buses=table.fixed_plan_buses.fillna(0).astype(np.int64),
+        is_base=table.stations.map(len) == evidence.actual.shape[1],
+    )
+    order = [*FLEET, "is_base", "hours_used"]
+    return table.sort_values(order, ascending=[True, True, False, False], kind="stable", ignore_index=True)
+
+
+def appendix_table(measure: str, summary: pd.DataFrame, gain_split: pd.DataFrame) -> pd.DataFrame:
+    """As in the paper's appendix: α and σ down, γ and distribution across. Gains start from σ = 0."""
+    axes = [axis for axis in ERROR_AXES if summary[axis].any()]
+    down, cells = [*axes, "dynamic_share", "sigma"], summary[[*NOISE, *FLEET, measure]]
+    if measure.startswith("gain"):
+        unbiased = cells[cells.bias == 0].drop(columns=["sigma", measure]).drop_duplicates()
+        perfect = gain_split[FLEET].assign(sigma=0.0, **{measure: gain_split[f"perfect_{measure}"]})
+        cells = pd.concat([cells, unbiased.merge(perfect)]).drop_duplicates([*NOISE, *FLEET])
+    across = [
+        (capacity, name)
+        for capacity in sorted(set(summary.capacity))
+        for name in summary.distribution.unique()
+    ]
+    table = cells.pivot(index=down, columns=["capacity", "distribution"], values=measure)[across]
+    table.columns = [f"capacity_{capacity}_{name}" for capacity, name in across]
+    return table.sort_index().reset_index()

@@ -1,0 +1,88 @@
+"""How large may the forecast error be?"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetsweep.arrays import Floats
+from fleetsweep.measures.evidence import ERROR_AXES, Evidence
+from fleetsweep.measures.gains import by_fleet, interval_row, split_draws
+
+FOUND, BEYOND, BELOW, NO_GAIN = (
+    "interpolated",
+    "beyond the range tried",
+    "below the range tried",
+    "no gain to keep",
+)
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One shape of noise, at rising σ."""
+
+    noise: str
+    rmsne: Floats
+    gain: Floats  # [σ, draw]
+
+
+def first_crossing(rmsne: Floats, margin: Floats) -> Floats:
+    """For each draw, the RMSNE at which `margin` first turns negative.
+
+    Infinite if it never does, and minus infinity if it is negative from the first point on.
+    """
+    after = (margin < 0).argmax(axis=0)
+    before, draw = np.maximum(after - 1, 0), np.arange(margin.shape[1])
+    above, below = margin[before, draw], margin[after, draw]
+    share = np.divide(above, above - below, out=np.zeros(len(draw)), where=after > 0)
+    crossing = np.where(after > 0, rmsne[before] + share * (rmsne[after] - rmsne[before]), -np.inf)
+    return np.where(below < 0, crossing, np.inf)
+
+
+def requirement_table(
+    evidence: Evidence, summary: pd.DataFrame, gains: Floats, keep_share: float
+) -> pd.DataFrame:
+    rows = []
+    for fleet, cells in by_fleet(summary):
+        split = split_draws(evidence, **fleet)
+        perfect, fixed = split["perfect_gain_minutes"], split["fixed_gain_minutes"]
+        curves = _curves(summary.loc[cells], gains, perfect)
+        rows.append(
+            fleet
+            | {"keep_share": keep_share}
+            | _limit(evidence, "keep", curves, keep_share * perfect, at_stake=perfect)
+            | _limit(evidence, "break_even", curves, fixed, at_stake=split["forecasting_gain_minutes"])
+            | {"rmsne_tried": min(curve.rmsne.max() for curve in curves)}
+        )
+    return pd.DataFrame(rows).astype({"keep_noise": "str", "break_even_noise": "str"})
+
+
+def _curves(cells: pd.DataFrame, gains: Floats, perfect: Floats) -> list[Curve]:
+    curves = []
+    for (name, *axes), rows in cells.groupby(["distribution", *ERROR_AXES], sort=False):
+        rmsne, gain = rows.rmsne.to_numpy(), gains[rows.index]
+        settings = dict(zip(ERROR_AXES, axes, strict=True))
+        if not settings["bias"]:  # then σ = 0 is the perfect forecast, which was measured too
+            rmsne, gain = np.append(0.0, rmsne), np.vstack([perfect, gain])
+        curves.append(
+            Curve(", ".join([name, *(f"{k} {v:g}" for k, v in settings.items() if v)]), rmsne, gain)
+        )
+    return curves
+
+
+def _limit(
+    evidence: Evidence, name: str, curves: list[Curve], needed: Floats, at_stake: Floats
+) -> dict[str, Any]:
+    crossings = np.array([first_crossing(curve.rmsne, np.round(curve.gain - needed, 10)) for curve in curves])
+    limit, stake = crossings.min(axis=0), interval_row(evidence, {"gain": at_stake})
+    if stake["gain"] <= 0 or stake["gain_low"] <= 0:
+        status = NO_GAIN
+    else:
+        status = FOUND if np.isfinite(limit[0]) else BEYOND if limit[0] > 0 else BELOW
+    values = interval_row(evidence, {f"{name}_rmsne": limit})
+    row: dict[str, Any] = {
+        key: x if status == FOUND and np.isfinite(x) else np.nan for key, x in values.items()
+    }
+    worst = curves[int(crossings[:, 0].argmin())].noise if status in (FOUND, BELOW) else None
+    return row | {f"{name}_status": status, f"{name}_noise": worst}

@@ -1,0 +1,1 @@
+"""Figures. Each drawing takes the results and returns a Figure."""

@@ -1,0 +1,21 @@
+"""Every figure, by name."""
+
+from collections.abc import Callable
+from functools import partial
+
+from matplotlib.figure import Figure
+
+from fleetsweep.outputs.figures import grids, maps, noise, requirement
+from fleetsweep.outputs.results import Results
+from fleetsweep.pipeline.catalogue import MEASURES
+
+DRAWINGS: dict[str, Callable[[Results], Figure]] = {
+    "loss_against_rmsne": requirement.loss_against_rmsne,
+    "gain_split": grids.gain_split,
+    **{measure: partial(grids.measure_grid, measure) for measure in MEASURES},
+    "smallest_gain": grids.smallest_gain,
+    "network": maps.network,
+    "stations": maps.stations,
+    "forecast_errors": noise.forecast_errors,
+    "noise_densities": noise.noise_densities,
+}

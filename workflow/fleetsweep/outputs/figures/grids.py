@@ -1,0 +1,102 @@
+"""Losses and gains over the grid of capacities and dynamic shares."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from fleetsweep.outputs.figures import style
+from fleetsweep.outputs.results import Results
+from fleetsweep.outputs.wording import money, number
+
+_TITLES = {"loss": "Loss against a perfect forecast", "gain": "Gain against the static fleet"}
+_UNITS = {"minutes": "min/passenger", "percent": "%"}
+
+
+def measure_grid(measure: str, results: Results) -> Figure:
+    summary, (kind, unit) = results.with_plainest_errors("summary"), measure.split("_")
+    capacities, shares = sorted(set(summary.capacity)), sorted(set(summary.dynamic_share))
+    title = f"{_TITLES[kind]}, with 95% intervals shaded{style.errors_shown(results)}"
+    figure = style.new_figure(title, 0.8 + 2.2 * len(capacities), max(4.2, 1.6 + 1.8 * len(shares)))
+    panels = figure.subplots(len(shares), len(capacities), sharex=True, sharey=True, squeeze=False)
+    for fleet in results.tables["gain_split"].to_dict("records"):
+        capacity, share = fleet["capacity"], fleet["dynamic_share"]
+        axes = panels[shares.index(share), capacities.index(capacity)]
+        cells = summary[(summary.capacity == capacity) & (summary.dynamic_share == share)]
+        for name, curve in cells.groupby("distribution", sort=False):
+            _curve(axes, curve, measure, name)
+        axes.axhline(0, color="#bbbbbb", linewidth=0.7, zorder=0)
+        if kind == "gain":
+            axes.axhline(
+                fleet[f"perfect_{measure}"], color=style.GREY, linewidth=0.9, label="Perfect forecast"
+            )
+            axes.axhline(
+                fleet[f"fixed_{measure}"],
+                color=style.GREY,
+                linestyle="--",
+                linewidth=0.9,
+                label="Best fixed plan",
+            )
+        axes.set(title=f"γ = {capacity}, α = {100 * share:g}%", xlabel=style.SIGMA_LABEL)
+        axes.set_ylabel(f"{kind.title()} ({_UNITS[unit]})")
+        axes.label_outer()
+    style.legend_below(figure, 3 if len(capacities) < 4 else 4)
+    return figure
+
+
+def _curve(axes: Axes, curve: pd.DataFrame, measure: str, distribution: str) -> None:
+    look, low, high = style.line_style(distribution), curve[f"{measure}_low"], curve[f"{measure}_high"]
+    axes.plot(curve.sigma, curve[measure], **look)
+    if len(curve) > 1:
+        axes.fill_between(curve.sigma, low, high, color=look["color"], alpha=0.08, linewidth=0)
+    else:
+        axes.vlines(curve.sigma, low, high, color=look["color"], alpha=0.2, linewidth=6)
+
+
+def smallest_gain(results: Results) -> Figure:
+    table = results.tables["smallest_gain"]
+    width, height = 2.4 + 1.7 * table.capacity.nunique(), 2.0 + 0.5 * table.dynamic_share.nunique()
+    figure = style.new_figure("Smallest gain against the static fleet, over all noise tried", width, height)
+    relative, yearly = figure.subplots(1, 2)
+    _heat_map(relative, table, "gain_percent", "% of trip time", lambda value: number(value, 1))
+    _heat_map(yearly, table, "yearly_gain", f"{results.analysis.currency} a year", money)
+    return figure
+
+
+def _heat_map(
+    axes: Axes, table: pd.DataFrame, column: str, title: str, written: Callable[[float], str]
+) -> None:
+    grid = table.pivot(index="dynamic_share", columns="capacity", values=column)
+    reach = float(grid.abs().max().max()) or 1.0
+    axes.imshow(grid, cmap="RdBu", vmin=-reach, vmax=reach, aspect="auto")
+    for (row, place), value in np.ndenumerate(grid.to_numpy()):
+        colour = "white" if abs(value) > 0.6 * reach else "black"
+        axes.text(place, row, written(value), ha="center", va="center", color=colour, fontsize=8.5)
+    axes.set_xticks(range(grid.shape[1]), map(str, grid.columns))
+    axes.set_yticks(range(grid.shape[0]), (f"{100 * share:g}%" for share in grid.index))
+    axes.set(title=title, xlabel="Capacity γ (passengers)", ylabel="Dynamic share α")
+
+
+def gain_split(results: Results) -> Figure:
+    table = results.tables["gain_split"]
+    figure = style.new_figure(
+        "Gain against the static fleet, with 95% intervals", 7.5, 2.2 + 0.3 * len(table)
+    )
+    axes, places = figure.subplots(), np.arange(len(table))
+    bars = (
+        ("perfect", "Perfect forecast", style.BLUE, -0.2),
+        ("fixed", "Best fixed plan (no forecast)", style.ORANGE, 0.2),
+    )
+    for name, label, colour, shift in bars:
+        gain = f"{name}_gain_minutes"
+        axes.barh(places + shift, table[gain], 0.38, color=colour, label=label)
+        axes.hlines(places + shift, table[f"{gain}_low"], table[f"{gain}_high"], color="black", linewidth=0.9)
+    axes.set_yticks(
+        places, (f"γ = {row.capacity}, α = {100 * row.dynamic_share:g}%" for row in table.itertuples())
+    )
+    axes.axvline(0, color=style.GREY, linewidth=0.7)
+    axes.set(xlabel="Gain (minutes per passenger)", ylim=(len(table) - 0.4, -0.6))
+    style.legend_below(figure)
+    return figure

@@ -1,0 +1,48 @@
+"""Loss against forecast error, with the real forecasts marked."""
+
+from itertools import cycle
+
+from matplotlib.figure import Figure
+
+from fleetsweep.measures.evidence import ERROR_AXES
+from fleetsweep.measures.requirement import NO_GAIN
+from fleetsweep.outputs.figures import style
+from fleetsweep.outputs.results import Results
+
+
+def loss_against_rmsne(results: Results) -> Figure:
+    best, limits = results.best_fleet, results.of_best_fleet("requirement").iloc[0]
+    figure = style.new_figure(f"What forecast error costs\n{results.best_fleet_name}", 7.5, 5.8)
+    axes, plainest = figure.subplots(), tuple(results.plainest_errors.values())
+    for (name, *settings), curve in results.of_best_fleet("summary").groupby(
+        ["distribution", *ERROR_AXES], sort=False
+    ):
+        look, start = style.line_style(name), [] if curve.bias.any() else [0.0]
+        if tuple(settings) != plainest:
+            look |= {"alpha": 0.3, "label": "Faint: other correlation, exponent or bias"}
+        axes.plot([*start, *curve.rmsne], [*start, *curve.loss_minutes], **look)
+    if limits.keep_status != NO_GAIN:
+        allowed, label = (1 - limits.keep_share) * best.perfect_gain_minutes, f"{100 * limits.keep_share:g}%"
+        axes.axhline(allowed, color=style.GREY, linewidth=1, label=f"Below: {label} of the gain is kept")
+        fixed = best.forecasting_gain_minutes
+        axes.axhline(
+            fixed, color=style.GREY, linewidth=1, linestyle="--", label="Below: beats the fixed plan"
+        )
+    for row, marker in zip(results.of_best_fleet("forecasts").itertuples(), cycle("*Pph8<>"), strict=False):
+        axes.vlines(
+            row.rmsne, row.loss_minutes_low, row.loss_minutes_high, color="black", linewidth=0.9, zorder=4
+        )
+        look = {
+            "color": style.SKY,
+            "markeredgecolor": "black",
+            "markersize": 13 if marker == "*" else 9,
+            "zorder": 5,
+        }
+        axes.plot(row.rmsne, row.loss_minutes, marker, label=f"Forecast: {row.name}", clip_on=False, **look)
+    axes.set(
+        xlabel=style.RMSNE_LABEL,
+        ylabel="Loss against a perfect forecast\n(minutes per passenger)",
+        xlim=(0, None),
+    )
+    style.legend_below(figure)
+    return figure

@@ -1,0 +1,97 @@
+"""One look for all figures."""
+
+import textwrap
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from fleetsweep.outputs.results import Results
+
+# Okabe and Ito's colours. Marker and dash differ too, so the figures survive grey print.
+BLUE, ORANGE, GREEN, RED, PINK, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
+GREY = "#666666"
+_DISTRIBUTIONS = {
+    "normal": ("Normal", "#000000", "o", "-"),
+    "uniform": ("Uniform", ORANGE, "s", "-."),
+    "exponential": ("Exponential", RED, "^", "-"),
+    "neg_exponential": ("Negated exponential", BLUE, "v", "--"),
+    "weibull": ("Weibull", PINK, "D", ":"),
+    "neg_weibull": ("Negated Weibull", GREEN, "X", (0, (4, 1, 1, 1, 1, 1))),
+}
+SIGMA_LABEL = "Noise σ (SDs of demand)"
+RMSNE_LABEL = "RMSNE (RMS error ÷ mean demand)"
+
+
+def line_style(distribution: str) -> dict[str, Any]:
+    label, colour, marker, dashes = _DISTRIBUTIONS[distribution]
+    return {
+        "label": label,
+        "color": colour,
+        "marker": marker,
+        "linestyle": dashes,
+        "markersize": 4,
+        "linewidth": 1.3,
+    }
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    settings: Any = {
+        "text.parse_math": False,  # a station may have a $ in its name
+        "font.size": 9.5,
+        "axes.titlesize": 9.5,
+        "figure.titlesize": 11,
+        "figure.labelsize": 9.5,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "legend.frameon": False,
+        "pdf.fonttype": 42,
+    }
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(settings)
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def new_figure(title: str, width: float, height: float) -> Figure:
+    figure = Figure((max(width, 7.0), height), layout="constrained")
+    figure.suptitle(
+        "\n".join(textwrap.fill(line, int(figure.get_figwidth() * 11.5)) for line in title.split("\n"))
+    )
+    return figure
+
+
+def legend_below(figure: Figure, columns: int = 3) -> None:
+    entries = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    if entries:
+        figure.legend(
+            entries.values(), entries.keys(), loc="outside lower center", ncols=columns, handlelength=3
+        )
+
+
+def errors_shown(results: Results) -> str:
+    """Names the error settings that a figure is limited to, unless they are the paper's and the only ones."""
+    if not any(results.tables["summary"][axis].any() for axis in results.plainest_errors):
+        return ""
+    return "\nAt " + ", ".join(
+        f"{axis.replace('_', ' ')} {x:g}" for axis, x in results.plainest_errors.items()
+    )
+
+
+def save(figure: Figure, results: Results, png: Path, pdf: Path) -> None:
+    note = textwrap.wrap(results.source_note, int(figure.get_figwidth() * 17))
+    margin = (0.05 + 0.14 * len(note)) / figure.get_figheight()
+    figure.text(0.01, 0.04 / figure.get_figheight(), "\n".join(note), fontsize=7.5, color=GREY, va="bottom")
+    figure.set_layout_engine("constrained", rect=(0, margin, 1, 1 - margin))
+    figure.savefig(png, format="png", dpi=150)
+    figure.set_layout_engine("none")  # laying out costs more than drawing, and is done now
+    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})

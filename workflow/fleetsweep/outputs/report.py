@@ -1,0 +1,47 @@
+"""The report: one HTML file that needs nothing else."""
+
+import base64
+from pathlib import Path
+from typing import Any
+
+import yaml
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from fleetsweep.measures.requirement import FOUND
+from fleetsweep.outputs.answer import answer
+from fleetsweep.outputs.export import as_text
+from fleetsweep.outputs.results import Results
+from fleetsweep.outputs.wording import number, with_interval
+
+
+def render_report(results: Results, figures: dict[str, bytes], provenance: dict[str, Any]) -> str:
+    loader = FileSystemLoader(Path(__file__).parent)
+    pages = Environment(
+        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    pages.filters |= {
+        "number": number,
+        "interval": with_interval,
+        "route": as_text,
+        "limit": _limit,
+        "count": _count,
+    }
+    return pages.get_template("report.html").render(
+        results=results,
+        facts=results.facts,
+        answer=answer(results),
+        warnings=[warning.removeprefix("Warning: ") for warning in results.warnings()],
+        rows=lambda name: results.tables[name].to_dict("records"),
+        best_rows=lambda name: results.of_best_fleet(name).to_dict("records"),
+        images={name: base64.b64encode(png).decode() for name, png in figures.items()},
+        provenance=provenance,
+        settings=yaml.safe_dump(provenance["config"], allow_unicode=True, default_flow_style=None),
+    )
+
+
+def _limit(row: dict[str, Any], name: str) -> str:
+    return with_interval(row, f"{name}_rmsne") if row[f"{name}_status"] == FOUND else row[f"{name}_status"]
+
+
+def _count(value: float) -> str:
+    return f"{value:,.0f}"

@@ -1,0 +1,104 @@
+"""A study's finished tables, with what is needed to present them."""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetsweep.arrays import Floats
+from fleetsweep.config.schema import Analysis
+from fleetsweep.measures.evidence import ERROR_AXES
+from fleetsweep.pipeline import catalogue, layout
+from fleetsweep.pipeline.job import Job
+from fleetsweep.pipeline.parquet import read_frame
+
+SYNTHETIC = "Synthetic city: made-up demand, which says nothing about any real network."
+
+
+@dataclass(frozen=True)
+class Results:
+    tables: dict[str, pd.DataFrame]
+    facts: dict[str, Any]
+    analysis: Analysis
+    note: str | None
+
+    @cached_property
+    def best_fleet(self) -> pd.Series:
+        """The row of `gain_split` with the largest perfect gain in percent; of equals, the first."""
+        split = self.tables["gain_split"]
+        return split.loc[split.perfect_gain_percent.round(9).idxmax()]
+
+    def of_best_fleet(self, name: str) -> pd.DataFrame:
+        table, best = self.tables[name], self.best_fleet
+        return table[(table.capacity == best.capacity) & (table.dynamic_share == best.dynamic_share)]
+
+    @property
+    def best_fleet_name(self) -> str:
+        best = self.best_fleet
+        return f"{best.fleet_size} buses of capacity {best.capacity}, {100 * best.dynamic_share:g}% of them dynamic"
+
+    @cached_property
+    def plainest_errors(self) -> dict[str, float]:
+        """The correlation, exponent and bias nearest to the paper's, for figures with no room for more."""
+        return {axis: min(self.tables["summary"][axis].unique(), key=abs) for axis in ERROR_AXES}
+
+    def with_plainest_errors(self, name: str) -> pd.DataFrame:
+        table = self.tables[name]
+        return table[(table[ERROR_AXES] == pd.Series(self.plainest_errors)).all(axis=1)]
+
+    @property
+    def travel(self) -> Floats:
+        return np.array(self.facts["travel_minutes"])
+
+    @property
+    def source_note(self) -> str:
+        return " ".join(filter(None, [SYNTHETIC if self.facts["synthetic"] else None, self.note]))
+
+    def warnings(self) -> list[str]:
+        cells, split = (
+            pd.concat([self.tables["summary"], self.tables["forecasts"]]),
+            self.tables["gain_split"],
+        )
+        hours, found = self.facts["hours_studied"], []
+        if cells.unproven_plans.any() or not (split.perfect_proven & split.fixed_proven).all():
+            found.append(
+                f"{cells.unproven_plans.sum():,} of {len(cells) * hours:,} plans are not proven optimal "
+                f"({cells.time_limit_plans.sum():,} hit the time limit; largest gap {cells.largest_gap.max():.2%}), and "
+                f"{(~(split.perfect_proven & split.fixed_proven)).sum()} of {len(split)} fleets have an unproven baseline."
+            )
+        if cells.overflow_hours.any() or split.static_overflow_hours.any():
+            found.append(
+                f"Some passengers found no seat: in {cells.overflow_hours.sum():,} of {len(cells) * hours:,} planned "
+                f"hours, and on the static fleet in up to {split.static_overflow_hours.max()} of {hours}. "
+                "Their charge, fleet.overflow_minutes, is part of the gains and losses."
+            )
+        if (cells.merge(split[["capacity", "fleet_size"]]).eval("mean_fleet_size > fleet_size")).any():
+            found.append(
+                "Forecasts added buses (fleet.sizing: forecast), so part of the gain is from a larger fleet."
+            )
+        if hours < 30:
+            found.append(f"With only {hours} study hours, the intervals are rough and tend to be too narrow.")
+        if dropped := self.facts["data"]["dropped"]:
+            reasons = ", ".join(f"{entry['rows']:,} ({entry['reason']})" for entry in dropped)
+            found.append(f"Rows of the demand were left out: {reasons}.")
+        return [f"Warning: {text}" for text in found + self.facts["warnings"]]
+
+
+def read_facts(job: Job) -> dict[str, Any]:
+    """The study's facts, with the remarks on any real forecasts that the job depends on."""
+    facts = json.loads(job.path(layout.FACTS).read_bytes())
+    for name in job.inputs:
+        if name.startswith("forecasts/") and name.endswith(".json"):
+            for kind, remarks in json.loads(job.path(name).read_bytes()).items():
+                facts[kind] += remarks
+    return facts
+
+
+def read_results(job: Job) -> Results:
+    tables = {name: read_frame(job.path(f"tables/{name}.parquet")) for name in catalogue.TABLES}
+    return Results(
+        tables, read_facts(job), Analysis.model_validate(job.settings["analysis"]), job.settings["note"]
+    )

@@ -1,0 +1,32 @@
+"""The user's files that a study reads, and their checksums."""
+
+from pathlib import Path
+
+from fleetsweep.config.schema import AliasFile, Forecast, StudyFile
+from fleetsweep.errors import StudyError
+from fleetsweep.files.paths import feed_files, find_files
+from fleetsweep.pipeline.storage import checksum
+
+
+def study_checksums(config: StudyFile) -> dict[str, str]:
+    network, aliases = config.network, config.demand.aliases
+    tables = {
+        "demand.path": config.demand,
+        "demand.aliases": aliases if isinstance(aliases, AliasFile) else None,
+        "network.travel_times": network.travel_times,
+        "network.coordinates": network.coordinates,
+    }
+    paths = [path for key, table in tables.items() if table for path in find_files(table.path, key)]
+    return _checksums(paths + (feed_files(network.gtfs) if network.gtfs else []))
+
+
+def forecast_checksums(forecast: Forecast) -> dict[str, str]:
+    return _checksums(find_files(forecast.path, f"forecasts[{forecast.name}].path"))
+
+
+def _checksums(paths: list[Path]) -> dict[str, str]:
+    # Always from the content: a copied or restored file can change and keep its size and date.
+    try:
+        return {str(path): checksum(path) for path in paths}
+    except OSError as error:
+        raise StudyError(f"{error.filename}: {error.strerror}. Make the file readable.") from None

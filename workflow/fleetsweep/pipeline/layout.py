@@ -1,0 +1,13 @@
+"""Where a study's files are, within its results folder."""
+
+DEMAND = "study/demand.parquet"
+TRAVEL_TIMES = "study/travel_times.parquet"
+STUDY_HOURS = "study/hours.parquet"
+HISTORY_SAMPLE = "study/history_sample.parquet"
+FACTS = "study/study.json"
+STUDY_FILES = [DEMAND, TRAVEL_TIMES, STUDY_HOURS, HISTORY_SAMPLE, FACTS]
+
+
+def forecast_files(name: str) -> list[str]:
+    """Its values for the study hours, and the remarks made while reading it."""
+    return [f"forecasts/{name}.parquet", f"forecasts/{name}.json"]

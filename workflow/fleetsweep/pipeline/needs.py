@@ -1,0 +1,34 @@
+"""Memory and time to ask a scheduler for: what docs/performance.md measured, with room to spare."""
+
+import math
+
+from fleetsweep.config.schema import StudyFile
+from fleetsweep.pipeline.cells import check_size
+
+_STARTING_MINUTES = 3  # enough to compile the planner on a node that has not yet
+_SECONDS_A_SOLVE = 0.2  # with 6 stations and shares to 0.4; far above the mean, for the rare hard hour
+
+
+def megabytes(step: str, config: StudyFile) -> int:
+    if step == "solve":
+        return 700
+    if step in ("tabulate", "collect_runs"):
+        solves = check_size(config)[1]
+        return 600 + solves // 1500 + solves // config.study.hours * config.analysis.resamples // 5000
+    return 1000 if step in ("prepare_study", "make_forecast") else 600
+
+
+def minutes(step: str, config: StudyFile) -> int:
+    if step == "solve":
+        solves = min(config.solver.hours_per_job, config.study.hours)
+    elif step == "choose_fixed_plan":
+        solves = config.analysis.history_hours + 1
+    else:
+        return 15
+    return _STARTING_MINUTES + math.ceil(solves * seconds_a_solve(config) / 60)
+
+
+def seconds_a_solve(config: StudyFile) -> float:
+    count = config.network.station_count
+    seconds = _SECONDS_A_SOLVE * 4 ** max(0, count - 6) * (10 if max(config.grid.dynamic_shares) > 0.4 else 1)
+    return min(seconds, (config.solver.time_limit or math.inf) + _SECONDS_A_SOLVE)

@@ -1,0 +1,20 @@
+"""The software that a study ran with."""
+
+import platform
+from importlib.metadata import version
+
+_PACKAGES = (
+    "fleetsweep",
+    "snakemake",
+    "ortools",
+    "numba",
+    "numpy",
+    "scipy",
+    "pandas",
+    "pyarrow",
+    "matplotlib",
+)
+
+
+def package_versions() -> dict[str, str]:
+    return {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}

@@ -1,0 +1,36 @@
+"""The columns of a run: a row for each hour."""
+
+import pyarrow as pa
+
+from fleetsweep.pipeline.parquet import HOUR
+
+MATRIX = pa.list_(pa.float64())
+PLAN = pa.list_(pa.struct([("stations", pa.list_(pa.string())), ("buses", pa.int64())]))
+KEY_TYPES = {
+    "baseline": pa.string(),
+    "name": pa.string(),
+    "distribution": pa.string(),
+    "sigma": pa.float64(),
+    "capacity": pa.int64(),
+    "dynamic_share": pa.float64(),
+    "correlation": pa.float64(),
+    "demand_exponent": pa.float64(),
+    "bias": pa.float64(),
+}
+ROW_TYPES = {
+    "hour": HOUR,
+    "passengers": pa.float64(),
+    "fleet_size": pa.int64(),
+    "forecast": MATRIX,
+    "plan": PLAN,
+    "planned_minutes": pa.float64(),
+    "trip_minutes": pa.float64(),
+    "overflow_passengers": pa.float64(),
+    "status": pa.string(),
+    "gap": pa.float64(),
+    "untruncated_forecast": MATRIX,
+}
+
+
+def run_schema(keys: set[str]) -> pa.Schema:
+    return pa.schema({key: kind for key, kind in KEY_TYPES.items() if key in keys} | ROW_TYPES)

@@ -1,0 +1,135 @@
+"""The study's stations and their hourly demand, from files or from the synthetic city."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fleetsweep.arrays import Floats, Hours
+from fleetsweep.config.schema import Demand
+from fleetsweep.errors import StudyError, did_you_mean, listed
+from fleetsweep.files.names import station_key
+from fleetsweep.files.remarks import Remarks
+from fleetsweep.files.row_tally import Tally
+from fleetsweep.files.small_tables import read_aliases
+from fleetsweep.files.station_directory import Station
+from fleetsweep.files.trips import Totals, Trips
+from fleetsweep.study import synthetic
+
+
+class SyntheticTrips:
+    """The synthetic city, answering as `Trips` does."""
+
+    def __init__(self, wanted: int | list[str]) -> None:
+        core = synthetic.NAMES[: synthetic.CORE_STATIONS]
+        within = wanted <= len(core) if isinstance(wanted, int) else set(wanted) <= set(core)
+        names = core if within else synthetic.NAMES
+        self._hours, demand = synthetic.hourly_trips()
+        self._demand = demand[:, : len(names), : len(names)]
+        self.stations = [Station(name, (name,)) for name in names]
+        hourly, activity = (
+            self._demand.sum(axis=(1, 2)),
+            self._demand.sum(axis=(0, 1)) + self._demand.sum(axis=(0, 2)),
+        )
+        tally = Tally(rows=int(np.count_nonzero(self._demand)))
+        self.totals = Totals(tally, 0.0, self._hours[hourly > 0], hourly[hourly > 0], activity)
+
+    def among(self, chosen: Sequence[int]) -> tuple[Hours, Floats]:
+        return self._hours, self._demand[:, chosen][:, :, chosen]
+
+
+@dataclass(frozen=True)
+class StationDemand:
+    stations: list[Station]
+    hours: Hours  # those with trips among the stations
+    trips: Floats  # unscaled
+    days: Hours  # those with any trip in the data
+
+
+def open_demand(demand: Demand, wanted: int | list[str], remarks: Remarks) -> Trips | SyntheticTrips:
+    if not demand.path:
+        return SyntheticTrips(wanted)
+    trips = Trips(demand, "demand", read_aliases(demand.aliases, remarks), remarks)
+    if not len(trips.totals.hours):
+        raise StudyError("demand.path holds no trip between two different stations. Check demand.columns.")
+    return trips
+
+
+def describe_totals(trips: Trips | SyntheticTrips) -> dict[str, Any]:
+    totals = trips.totals
+    dropped = totals.tally.dropped.items()
+    return {
+        "rows": totals.tally.rows,
+        "dropped": [
+            {"reason": why, "rows": rows, "examples": totals.tally.examples[why]} for why, rows in dropped
+        ],
+        "same_station_trips": totals.same_station,
+        "trips": float(totals.hourly_trips.sum()),
+        "stations": len(trips.stations),
+        "first_hour": hour_text(totals.hours[0]),
+        "last_hour": hour_text(totals.hours[-1]),
+        "busiest_hour": hour_text(totals.hours[totals.hourly_trips.argmax()]),
+        "busiest_hour_trips": float(totals.hourly_trips.max()),
+    }
+
+
+def hour_text(hour: np.datetime64) -> str:
+    return f"{hour}:00".replace("T", " ")
+
+
+def station_demand(trips: Trips | SyntheticTrips, wanted: int | list[str]) -> StationDemand:
+    chosen = _most_active(trips, wanted) if isinstance(wanted, int) else _named(trips.stations, wanted)
+    order = sorted(chosen, key=lambda index: chosen[index].name)
+    hours, demand = trips.among(order)
+    used = demand.any(axis=(1, 2))
+    if not used.any():
+        names = listed(chosen[index].name for index in order)
+        raise StudyError(
+            f"network.stations: there is no trip among {names}. Choose stations that exchange trips."
+        )
+    days = np.unique(trips.totals.hours.astype("datetime64[D]"))
+    return StationDemand([chosen[index] for index in order], hours[used], demand[used], days)
+
+
+def _most_active(trips: Trips | SyntheticTrips, count: int) -> dict[int, Station]:
+    activity, stations = trips.totals.activity, trips.stations
+    ranked = sorted(
+        np.flatnonzero(activity).tolist(), key=lambda index: (-activity[index], stations[index].name)
+    )
+    if len(ranked) < count:
+        names = listed(stations[index].name for index in ranked)
+        raise StudyError(
+            f"network.stations is {count}, but only {len(ranked)} stations have trips: {names}. Lower it."
+        )
+    return {index: stations[index] for index in ranked[:count]}
+
+
+def _named(stations: list[Station], names: list[str]) -> dict[int, Station]:
+    chosen: dict[int, Station] = {}
+    for name in names:
+        key = station_key(name)
+        found = [
+            index
+            for index, station in enumerate(stations)
+            if key in (station.keys[0], station_key(station.name))
+        ]
+        found = found or [index for index, station in enumerate(stations) if key in station.keys]
+        if not found:
+            known = [text for station in stations for text in station.known_as]
+            hint = did_you_mean(name, known) or f" It has {listed(station.name for station in stations)}."
+            raise StudyError(
+                f"network.stations: the demand has no station {name!r}.{hint} Quote names with commas."
+            )
+        if len(found) > 1:
+            rivals = listed(stations[index].name for index in found)
+            raise StudyError(
+                f"network.stations: {name!r} fits {rivals}. Give an id, or join them in demand.aliases."
+            )
+        station = stations[found[0]]
+        if found[0] in chosen:
+            raise StudyError(f"network.stations has {station.name!r} twice, once as {name!r}. Remove one.")
+        chosen[found[0]] = (
+            Station(station.known_as[0], station.known_as) if key == station.keys[0] else station
+        )
+    return chosen

@@ -1,0 +1,57 @@
+"""The study's window, and the hours drawn from it."""
+
+import numpy as np
+
+from fleetsweep.arrays import Hours
+from fleetsweep.config.schema import Window
+from fleetsweep.errors import StudyError
+from fleetsweep.files.remarks import Remarks
+from fleetsweep.forecasts.noise import luck
+
+_MOST_DEFAULT_DAYS = 21
+
+
+def window_days(window: Window, hours: Hours, remarks: Remarks) -> tuple[np.datetime64, np.datetime64]:
+    """The first and last study day, checked against the hours that have trips."""
+    days = np.unique(hours.astype("datetime64[D]"))
+    data = f"The stations have trips from {days[0]} to {days[-1]}."
+    end = np.datetime64(window.end) if window.end else days[-1]
+    if window.start:
+        start = np.datetime64(window.start)
+    else:
+        until_end = days[days <= end]
+        start = until_end[-min(_MOST_DEFAULT_DAYS, max(1, len(until_end) // 3))] if len(until_end) else end
+        remarks.note(f"study.start is not set, so the study runs from {start} to {end}.")
+    inside = (days >= start) & (days <= end)
+    if not inside.any():
+        span = f"{start} to {window.end}" if window.end else f"from {start}"
+        raise StudyError(
+            f"The study window, {span}, is outside the data. {data} Move study.start and study.end."
+        )
+    if inside[0]:
+        raise StudyError(
+            f"There is no history before study.start ({start}) to size the fleet by. {data} "
+            "Move study.start later, or add earlier data."
+        )
+    if end > days[-1]:
+        remarks.warn(f"study.end is {end}, but the trips end on {days[-1]}.")
+    return start, end
+
+
+def draw(hours: Hours, count: int, seed: int) -> Hours:
+    """Without replacement. Each hour's luck is its own, so a larger draw holds every smaller one."""
+    order = np.argsort([luck("draw", seed, hour) for hour in np.datetime_as_string(hours, unit="h").tolist()])
+    return np.sort(hours[order[:count]])
+
+
+def draw_study_hours(
+    window: Window, hours: Hours, start: np.datetime64, end: np.datetime64
+) -> tuple[Hours, int]:
+    """The study hours, and how many there were to draw from."""
+    available = hours[(hours >= start) & (hours < end + np.timedelta64(1, "D"))]
+    if len(available) < window.hours:
+        raise StudyError(
+            f"study.hours is {window.hours}, but only {len(available)} hours from {start} to {end} have trips among "
+            f"the stations. Lower it to {len(available)}, or widen study.start to study.end."
+        )
+    return draw(available, window.hours, window.seed), len(available)

@@ -1,0 +1,108 @@
+"""From a study file to a study."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from fleetsweep.arrays import Floats
+from fleetsweep.config import schema
+from fleetsweep.errors import StudyError
+from fleetsweep.files.remarks import Remarks
+from fleetsweep.files.station_directory import Station
+from fleetsweep.forecasts.noise import demand_spread
+from fleetsweep.planning.network import Network
+from fleetsweep.study import synthetic
+from fleetsweep.study.coordinates import minutes_by_distance, read_coordinates
+from fleetsweep.study.demand import describe_totals, open_demand, station_demand
+from fleetsweep.study.gtfs.journeys import read_gtfs
+from fleetsweep.study.hours import draw, draw_study_hours, window_days
+from fleetsweep.study.links import closed_network
+from fleetsweep.study.record import Study
+from fleetsweep.study.travel_table import read_travel_times
+
+
+def prepare_study(
+    config: schema.StudyFile,
+    remarks: Remarks | None = None,
+    on_demand_read: Callable[[dict[str, Any]], None] = lambda totals: None,
+) -> Study:
+    """`remarks` and `on_demand_read` let a caller show what was found even if a later stage is refused."""
+    remarks = remarks or Remarks()
+    trips = open_demand(config.demand, config.network.stations, remarks)
+    totals = describe_totals(trips)
+    on_demand_read(totals)
+    found = station_demand(trips, config.network.stations)
+    start, end = window_days(config.study, found.hours, remarks)
+    study_hours, available = draw_study_hours(config.study, found.hours, start, end)
+    travel, coordinates = _network(config, found.stations, remarks)
+
+    network, history = Network(travel), found.hours < start
+    # Ranked before scaling, so that rounding cannot break a tie.
+    busiest = np.argsort(-found.trips[history].sum(axis=(1, 2)), kind="stable")[: config.fleet.busiest_hours]
+    load = max(network.heaviest_base_load(hour) for hour in found.trips[busiest]) * config.demand.scale
+    if len(busiest) < config.fleet.busiest_hours:
+        remarks.note(f"History has only {len(busiest)} hours with trips; the fleet is sized on all of them.")
+    demand = found.trips * config.demand.scale
+    points = [(None, None)] * len(travel) if coordinates is None else coordinates.tolist()
+    all_days = np.arange(found.days[0], found.days[-1] + 1)
+    facts = {
+        "synthetic": not config.demand.path,
+        "data": totals,
+        "stations": [
+            asdict(station) | {"latitude": north, "longitude": east}
+            for station, (north, east) in zip(found.stations, points, strict=True)
+        ],
+        "trips_among_stations": float(found.trips.sum()),
+        "scale": config.demand.scale,
+        "trips_per_year": float(demand.sum() / len(found.days) * 365),
+        "first_day": str(found.days[0]),
+        "last_day": str(found.days[-1]),
+        "days_without_data": [str(day) for day in np.setdiff1d(all_days, found.days)],
+        "start": str(start),
+        "end": str(end),
+        "hours_available": available,
+        "hours_studied": len(study_hours),
+        "history_hours": int(history.sum()),
+        "demand_spread": demand_spread(demand[np.searchsorted(found.hours, study_hours)]),
+        "travel_minutes": travel.tolist(),
+        "base_route": [found.stations[index].name for index in network.base],
+        "round_trip_minutes": network.round_trip(network.base),
+        "heaviest_link_load": load,
+        **asdict(remarks),
+    }
+    sample = draw(found.hours[history], config.analysis.history_hours, config.study.seed)
+    return Study(
+        [station.name for station in found.stations], travel, found.hours, demand, study_hours, sample, facts
+    )
+
+
+def _network(
+    config: schema.StudyFile, stations: list[Station], remarks: Remarks
+) -> tuple[Floats, Floats | None]:
+    network = config.network
+    if not config.demand.path:
+        chosen = [synthetic.NAMES.index(station.name) for station in stations]
+        minutes = synthetic.travel_minutes()[np.ix_(chosen, chosen)]
+        return closed_network(minutes, stations, "network"), synthetic.coordinates()[chosen]
+    coordinates = read_coordinates(network.coordinates, stations, remarks) if network.coordinates else None
+    if network.travel_times:
+        key, minutes = "travel_times", read_travel_times(network.travel_times, stations, remarks)
+    elif network.gtfs:
+        key, (minutes, in_feed) = "gtfs", read_gtfs(network.gtfs, stations, remarks)
+        coordinates = in_feed if coordinates is None else coordinates
+    elif coordinates is not None:
+        key, minutes = (
+            "coordinates",
+            minutes_by_distance(coordinates, network.speed_kmh, network.detour_factor),
+        )
+        remarks.note(
+            f"Travel times are great-circle distance × {network.detour_factor:g} at {network.speed_kmh:g} km/h."
+        )
+    else:
+        raise StudyError(
+            f"There are no travel times for {', '.join(repr(station.name) for station in stations)}. "
+            "Set one of network.travel_times, network.gtfs and network.coordinates."
+        )
+    return closed_network(minutes, stations, f"network.{key}"), coordinates

@@ -1,0 +1,83 @@
+"""A prepared study, and its files."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetsweep.arrays import Floats, Hours
+from fleetsweep.pipeline import layout
+from fleetsweep.pipeline.parquet import read_frame, write_frame
+from fleetsweep.pipeline.storage import Output
+
+
+@dataclass(frozen=True)
+class Study:
+    stations: list[str]
+    travel: Floats
+    hours: Hours  # every hour with trips among the stations
+    demand: Floats  # [hour, origin, destination], scaled
+    study_hours: Hours
+    history_hours: Hours  # the sample on which the fixed plan is chosen
+    facts: dict[str, Any]  # study.json: see docs/outputs.md
+
+    @property
+    def start(self) -> np.datetime64:
+        return np.datetime64(self.facts["start"], "h")
+
+    @property
+    def days_with_data(self) -> Hours:
+        span = np.arange(np.datetime64(self.facts["first_day"]), np.datetime64(self.facts["last_day"]) + 1)
+        return np.setdiff1d(span, np.array(self.facts["days_without_data"], "datetime64[D]"))
+
+    def demand_at(self, hours: Hours) -> Floats:
+        """Zero for an hour with no trips."""
+        place = np.searchsorted(self.hours, hours).clip(max=len(self.hours) - 1)
+        return self.demand[place] * (self.hours[place] == hours)[:, None, None]
+
+
+def write_study(study: Study, output: Output) -> None:
+    names = np.array(study.stations, object)
+    hour, origin, destination = np.nonzero(study.demand)
+    trips = {
+        "origin": names[origin],
+        "destination": names[destination],
+        "trips": study.demand[study.demand != 0],
+    }
+    write_frame(pd.DataFrame({"hour": study.hours[hour], **trips}), output(layout.DEMAND))
+    origin, destination = np.nonzero(~np.eye(len(names), dtype=bool))
+    minutes = {
+        "origin": names[origin],
+        "destination": names[destination],
+        "minutes": study.travel[origin, destination],
+    }
+    write_frame(pd.DataFrame(minutes), output(layout.TRAVEL_TIMES))
+    write_matrices(study.study_hours, study.demand_at(study.study_hours), output(layout.STUDY_HOURS))
+    history = study.hours < study.start
+    sample = np.concatenate([study.demand_at(study.history_hours), study.demand[history].mean(axis=0)[None]])
+    write_matrices(
+        np.append(study.history_hours, np.datetime64("NaT", "h")), sample, output(layout.HISTORY_SAMPLE)
+    )
+    output(layout.FACTS).write_text(json.dumps(study.facts, indent=1, ensure_ascii=False), encoding="utf-8")
+
+
+def write_matrices(hours: Hours, matrices: Floats, path: Path) -> None:
+    write_frame(pd.DataFrame({"hour": hours, "trips": list(matrices.reshape(len(hours), -1))}), path)
+
+
+def read_study(folder: Path) -> Study:
+    facts = json.loads((folder / layout.FACTS).read_text(encoding="utf-8"))
+    names = pd.Index([station["name"] for station in facts["stations"]])
+    trips, links = read_frame(folder / layout.DEMAND), read_frame(folder / layout.TRAVEL_TIMES)
+    hours, row = np.unique(trips.hour.to_numpy().astype("datetime64[h]"), return_inverse=True)
+    demand, travel = np.zeros((len(hours), len(names), len(names))), np.zeros((len(names), len(names)))
+    demand[row, names.get_indexer(trips.origin), names.get_indexer(trips.destination)] = trips.trips
+    travel[names.get_indexer(links.origin), names.get_indexer(links.destination)] = links.minutes
+    drawn, sample = (
+        read_frame(folder / name).hour.dropna().to_numpy().astype("datetime64[h]")
+        for name in (layout.STUDY_HOURS, layout.HISTORY_SAMPLE)
+    )
+    return Study(list(names), travel, hours, demand, drawn, sample, facts)

@@ -1,0 +1,94 @@
+"""Travel times from a table: a row for each pair, or a square matrix."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from fleetsweep.arrays import Floats
+from fleetsweep.config.schema import TravelTimeFile
+from fleetsweep.errors import StudyError
+from fleetsweep.files.layout import Layout, open_layouts
+from fleetsweep.files.names import station_key
+from fleetsweep.files.paths import find_files
+from fleetsweep.files.remarks import Remarks
+from fleetsweep.files.small_tables import choose_columns, read_numbers, read_texts
+from fleetsweep.files.station_directory import Station
+from fleetsweep.files.trip_columns import DESTINATION, HEADER_WORDS, ORIGIN
+from fleetsweep.study.links import link_matrix
+from fleetsweep.study.matching import refuse_unmatched
+
+_KEY = "network.travel_times"
+_MINUTES = ".*min(?:ute|uto)?[sn]?|minutes.*|(?:travel|ride|run|journey)?(?:time|duration)"
+_NO_LINK = ("", "-", "–", "na", "n/a", "nan", "inf", "x")
+_MOST_MINUTES = 24 * 60
+
+
+def read_travel_times(file: TravelTimeFile, stations: Sequence[Station], remarks: Remarks) -> Floats:
+    paths = find_files(file.path, _KEY)
+    layouts = open_layouts(paths, file, _KEY, remarks, HEADER_WORDS)
+    links = pd.concat([_links(layout, file, remarks) for layout in layouts], ignore_index=True)
+    label, names = ", ".join(path.name for path in paths), {*links.origin, *links.destination}
+    keys = {name: station_key(name) for name in names}
+    refuse_unmatched([s for s in stations if not set(s.keys) & set(keys.values())], sorted(names), label)
+    links = links.assign(start=links.origin.map(keys), end=links.destination.map(keys)).dropna(
+        subset="minutes"
+    )
+    links = links[links.start != links.end]
+    for _, same_pair in links[links.duplicated(["start", "end"], keep=False)].groupby(["start", "end"]):
+        if same_pair.minutes.nunique() > 1:
+            one, other = same_pair.drop_duplicates("minutes").iloc[:2].itertuples()
+            raise StudyError(
+                f"{one.place} gives {one.minutes:g} minutes from {one.origin!r} to {one.destination!r}, and "
+                f"{other.place} gives {other.minutes:g}. Keep one."
+            )
+    return link_matrix(links, stations)
+
+
+def _links(layout: Layout, file: TravelTimeFile, remarks: Remarks) -> pd.DataFrame:
+    given = file.columns.model_dump(exclude_none=True)
+    if not given and (matrix := _as_matrix(layout)):
+        layout = matrix
+        remarks.note(f"{layout.label}: a matrix of minutes, with a row for each origin.")
+        ends = {name: column for column, name in enumerate(layout.names) if column and name}
+        cells = read_texts(layout, {"\0": 0} | ends)
+        cells = cells[(cells[list(ends)] != "").any(axis=1)]
+        links = cells.melt("\0", var_name="destination", value_name="\1", ignore_index=False)
+        links = links.rename(columns={"\0": "origin", "\1": "minutes"})
+    else:
+        roles = choose_columns(
+            layout, given, {"origin": ORIGIN, "destination": DESTINATION, "minutes": _MINUTES}
+        )
+        layout.note_choice(roles, remarks)
+        links = read_texts(layout, roles)
+    minutes = read_numbers(links.minutes, layout, file, remarks)
+    absent = links.minutes.str.casefold().isin(_NO_LINK).to_numpy()
+    nameless = ((links.origin == "") | (links.destination == "")).to_numpy()
+    for row in links[
+        (~absent & ~((minutes >= 0) & (minutes <= _MOST_MINUTES))) | (nameless & ~absent)
+    ].itertuples():
+        raise StudyError(
+            f"{layout.label}, line {row.Index}: from {row.origin!r} to {row.destination!r} is {row.minutes!r}. "
+            f"Give both stations, and minutes from 0 to {_MOST_MINUTES}; or leave the time blank if there is no link."
+        )
+    return links.assign(minutes=minutes, place=[f"{layout.label}, line {line}" for line in links.index])[
+        ~nameless
+    ]
+
+
+def _as_matrix(layout: Layout) -> Layout | None:
+    """A matrix has a row whose names stand again down the first column. Its corner may hold anything."""
+    rows = layout.table.head
+    for place, (_, cells) in enumerate(rows[:30]):
+        across = {station_key(cell) for cell in cells[1:]} - {""}
+        down = [key for _, row in rows[place + 1 :] if any(row[1:]) and (key := station_key(row[0]))]
+        shared = len(across & set(down))
+        if (
+            shared >= 2
+            and len(set(down)) == len(down)
+            and shared >= max(len(down), min(len(across), 200)) - 1
+        ):
+            if len(across) == sum(bool(cell.strip()) for cell in cells[1:]) and len(down) >= min(
+                len(across), 3
+            ):
+                return layout.with_header_at(place)
+    return None
