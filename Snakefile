@@ -1,4 +1,4 @@
-"""fleetsweep: what dynamic bus routing gains, and how good the demand forecast must be."""
+# fleetsweep: what dynamic bus routing gains, and how good the demand forecast must be.
 
 from snakemake.utils import min_version
 
@@ -16,6 +16,18 @@ include: "workflow/rules/forecasts.smk"
 include: "workflow/rules/planning.smk"
 include: "workflow/rules/measures.smk"
 include: "workflow/rules/outputs.smk"
+
+
+# Too light to be worth a place in a cluster's queue.
+localrules:
+    prepare_study,
+    make_forecast,
+    replay_static,
+    collect_runs,
+    tabulate,
+    record_provenance,
+    draw_figures,
+    write_report,
 
 
 rule all:

@@ -4,7 +4,7 @@ study:
   hours: 40
 grid:
   distributions: [normal, uniform, exponential, neg_exponential, weibull, neg_weibull]
-  sigmas: [1, 3]
+  sigmas: [0.1, 1]
   capacities: [20, 40]
   dynamic_shares: [0.2, 0.4]
 forecasts: [previous_hour, last_week, history_mean]

@@ -12,9 +12,7 @@ def difference(seed: int, stations: int, most_buses: int) -> float:
     case = random_instance(seed, stations, most_buses)
     planner = Planner(case.network, case.fleet)
     plan = planner.plan(case.forecast)
-    unscreened = choose_with_scip(
-        case.network, case.fleet, case.forecast, all_options(case.network, case.fleet)
-    )
+    unscreened = choose_with_scip(case.network, case.fleet, case.forecast, all_options(case.network, case.fleet))
     assert plan.status == "optimal" and unscreened.finished
     return abs(plan.trip_minutes - unscreened.bound) / max(unscreened.bound, 1.0)
 

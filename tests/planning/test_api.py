@@ -15,9 +15,7 @@ def test_a_plan_worked_by_hand():
 
 
 def test_overflow_is_for_the_whole_trip():
-    outcome = fleetsweep.replay(
-        LINE, {(0, 1, 2): 1, (0, 1): 5}, [[0, 0, 25], [0, 0, 0], [0, 0, 0]], capacity=10
-    )
+    outcome = fleetsweep.replay(LINE, {(0, 1, 2): 1, (0, 1): 5}, [[0, 0, 25], [0, 0, 0], [0, 0, 0]], capacity=10)
     assert outcome.overflow_passengers == 15
     assert outcome.trip_minutes == pytest.approx(10 * (30 + 30) + 15 * (30 + 30 + 60))
 
@@ -36,9 +34,7 @@ def test_a_forecast_of_zero_gets_the_static_plan(backend):
 def test_a_solve_out_of_time_keeps_a_plan_and_a_true_gap(backend):
     plan = fleetsweep.plan_fleet(**GOOD, backend=backend, time_limit=1e-9)
     assert plan.status == "time_limit" and sum(plan.routes.values()) == 4
-    assert (
-        plan.trip_minutes * (1 - plan.gap) <= fleetsweep.plan_fleet(**GOOD).trip_minutes < plan.trip_minutes
-    )
+    assert plan.trip_minutes * (1 - plan.gap) <= fleetsweep.plan_fleet(**GOOD).trip_minutes < plan.trip_minutes
 
 
 @pytest.mark.parametrize(

@@ -63,9 +63,7 @@ def test_scip_settles_what_screening_leaves(seed, monkeypatch):
 def test_cp_sat_finds_the_optimum_with_no_help_from_screening(seed):
     case = random_instance(seed, 3, 8)
     planner = Planner(case.network, case.fleet)
-    choice = choose_with_cp_sat(
-        case.network, case.fleet, case.forecast, all_options(case.network, case.fleet)
-    )
+    choice = choose_with_cp_sat(case.network, case.fleet, case.forecast, all_options(case.network, case.fleet))
     minutes = planner.replay(choice.buses, case.forecast).trip_minutes
     assert minutes == pytest.approx(planner.plan(case.forecast).trip_minutes, rel=1e-3)
 

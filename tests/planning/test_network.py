@@ -34,9 +34,7 @@ def test_routes_equal_the_best_of_all_orders(seed):
         orders = list(permutations(subset))
         for measure in (network.round_trip, lambda order: network.rides(order).sum()):
             values = np.array([measure(order) for order in orders])
-            orders = [
-                order for order, tied in zip(orders, values <= values.min() + 1e-6, strict=True) if tied
-            ]
+            orders = [order for order, tied in zip(orders, values <= values.min() + 1e-6, strict=True) if tied]
         return min(orders)
 
     subsets = [subset for size in range(2, 6) for subset in combinations(range(5), size)]

@@ -1,4 +1,4 @@
-"""Where the package meets Snakemake. Each rule runs one job, which the package describes."""
+# Where the package meets Snakemake. Each rule runs one job, which the package describes.
 
 import os
 import shlex

@@ -44,4 +44,3 @@ use rule solve_noisy as choose_fixed_plan with:
 use rule solve_noisy as replay_static with:
     wildcard_constraints:
         run="static/.+",
-    localrule: True

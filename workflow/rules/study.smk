@@ -1,5 +1,5 @@
 rule prepare_study:
-    """A light step, run where Snakemake runs. The other light steps take after it."""
+    """Read the demand and the network. The other light steps take after this rule."""
     input:
         inputs_of("prepare_study"),
     output:
@@ -9,7 +9,6 @@ rule prepare_study:
     benchmark:
         f"{RESULTS}/benchmarks/prepare_study.tsv"
     retries: 2
-    localrule: True
     conda:
         ENVIRONMENT
     resources:

@@ -29,9 +29,7 @@ class LogHandler(LogHandlerBase):
         if event == LogEvent.RUN_INFO and self._bar is None and details.get("stats"):
             # In a log file, a line now and then is enough.
             seconds = 0.2 if sys.stderr.isatty() else 20
-            self._bar = tqdm(
-                total=details["stats"]["total"], bar_format=_BAR, mininterval=seconds, smoothing=0.02
-            )
+            self._bar = tqdm(total=details["stats"]["total"], bar_format=_BAR, mininterval=seconds, smoothing=0.02)
         elif event == LogEvent.PROGRESS and self._bar is not None:
             self._bar.update(details["done"] - self._bar.n)
             if details["done"] == details["total"]:

@@ -25,9 +25,7 @@ def check(path: Path) -> None:
             real_forecast(forecast, study, remarks)
             _line("Forecast", forecast.name)
         _line("Jobs", f"{jobs:,} that plan or replay, writing to {folder}")
-        history = (
-            len(config.grid.capacities) * len(config.grid.dynamic_shares) * (len(study.history_hours) + 1)
-        )
+        history = len(config.grid.capacities) * len(config.grid.dynamic_shares) * (len(study.history_hours) + 1)
         _line("Solves", f"{solves:,} for the study hours, and {history:,} to choose the fixed plans")
     finally:  # what was chosen often explains a refusal
         for note in remarks.notes:
@@ -60,13 +58,9 @@ def _show_study(study: Study, config: StudyFile) -> None:
     facts = study.facts
     _line("Stations", "; ".join(study.stations))
     _line("", f"{facts['trips_among_stations']:,.0f} trips among them, scaled by {facts['scale']:g}")
-    _line(
-        "Route", f"{' – '.join(facts['base_route'])}: {facts['round_trip_minutes']:.1f} minutes a round trip"
-    )
+    _line("Route", f"{' – '.join(facts['base_route'])}: {facts['round_trip_minutes']:.1f} minutes a round trip")
     days = f"{facts['start']} to {facts['end']}"
     _line("Hours", f"{facts['hours_studied']:,} of the {facts['hours_available']:,} with trips from {days}")
-    _line(
-        "History", f"{facts['history_hours']:,} hours; heaviest link load {facts['heaviest_link_load']:,.1f}"
-    )
+    _line("History", f"{facts['history_hours']:,} hours; heaviest link load {facts['heaviest_link_load']:,.1f}")
     sizes = fleet_sizes(config, facts)
     _line("Fleets", f"{'/'.join(map(str, sizes.values()))} buses at capacity {'/'.join(map(str, sizes))}")

@@ -1,6 +1,7 @@
 """The command line."""
 
 import argparse
+import io
 import sys
 from importlib.metadata import version
 from pathlib import Path
@@ -21,14 +22,14 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("study", type=Path, metavar="STUDY.yaml")
     run = commands.add_parser("run", help="run a study")
     run.add_argument("study", type=Path, metavar="STUDY.yaml")
-    run.add_argument(
-        "options", nargs=argparse.REMAINDER, help="passed to Snakemake; by default all cores are used"
-    )
+    run.add_argument("options", nargs=argparse.REMAINDER, help="passed to Snakemake; by default all cores are used")
     return parser
 
 
 def main(arguments: list[str] | None = None) -> int:
     chosen = _parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack a station's letters
     # Each command imports what it needs, so that --help is instant.
     try:
         if chosen.command == "init":

@@ -23,7 +23,7 @@ fleet:
 
 grid:                      # every combination is solved for every hour
   distributions: [normal, exponential, neg_exponential]   # also uniform, weibull, neg_weibull
-  sigmas: [0.5, 1, 3]      # σ: forecast error, in standard deviations of the demand
+  sigmas: [0.02, 0.2, 1]   # σ: forecast error, in standard deviations of the demand
   capacities: [20, 40]     # γ: passengers a bus
   dynamic_shares: [0.2, 0.4]   # α: share of the buses free to change route
 

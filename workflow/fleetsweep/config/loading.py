@@ -94,9 +94,7 @@ def _anchored(content: dict[str, Any], folder: Path) -> dict[str, Any]:
 
 
 def _explain(problem: Any) -> str:
-    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"]).lstrip(
-        "."
-    )
+    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"]).lstrip(".")
     value, cause = problem["input"], problem.get("ctx", {}).get("error")
     if isinstance(cause, UnknownKey):
         name, given, hint = cause.args

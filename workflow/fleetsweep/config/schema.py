@@ -46,9 +46,7 @@ def _known_encoding(name: str) -> str:
 
 def _known_timezone(name: str) -> str:
     if name not in available_timezones():
-        raise ValueError(
-            f"use a zone name such as Europe/Copenhagen.{did_you_mean(name, available_timezones())}"
-        )
+        raise ValueError(f"use a zone name such as Europe/Copenhagen.{did_you_mean(name, available_timezones())}")
     return name
 
 
@@ -102,10 +100,7 @@ class Section(BaseModel):
         given = cls._spelled_out({} if given is None else given)
         for key in given if isinstance(given, dict) else ():
             if key not in cls.model_fields:
-                hint = (
-                    did_you_mean(str(key), cls.model_fields)
-                    or f" The keys here are {listed(cls.model_fields)}."
-                )
+                hint = did_you_mean(str(key), cls.model_fields) or f" The keys here are {listed(cls.model_fields)}."
                 raise UnknownKey(str(key), given[key], hint)
         return given
 
@@ -115,7 +110,8 @@ class Section(BaseModel):
 
     def as_settings(self, include: Any = None) -> dict[str, Any]:
         """What differs from the defaults, in a form that validates back to the same."""
-        return self.model_dump(mode="json", include=include, exclude_defaults=True)
+        settings = self.model_dump(mode="json", include=include, exclude_defaults=True)
+        return {key: value for key, value in settings.items() if value != {}}
 
 
 class UnknownKey(ValueError):
@@ -123,36 +119,36 @@ class UnknownKey(ValueError):
 
 
 class TripColumns(Section):
-    time: Text | None = Field(None, description="Date and time of the trip's start, in one column.")
-    date: Text | None = Field(None, description="The date alone.")
-    hour: Text | None = Field(None, description="The hour or the time of day, with `date`.")
-    origin: Text | None = Field(None, description="Where the trip starts.")
-    destination: Text | None = Field(None, description="Where it ends.")
+    time: Text | None = Field(default=None, description="Date and time of the trip's start, in one column.")
+    date: Text | None = Field(default=None, description="The date alone.")
+    hour: Text | None = Field(default=None, description="The hour or the time of day, with `date`.")
+    origin: Text | None = Field(default=None, description="Where the trip starts.")
+    destination: Text | None = Field(default=None, description="Where it ends.")
     count: Text | None = Field(
-        None,
+        default=None,
         description="Trips in the row. If you name all other columns and not this one, a row is one trip.",
     )
 
 
 class ForecastColumns(TripColumns):
-    forecast: Text | None = Field(None, description="The trips forecast; another name for `count`.")
+    forecast: Text | None = Field(default=None, description="The trips forecast; another name for `count`.")
 
 
 class TravelTimeColumns(Section):
-    origin: Text | None = Field(None, description="From this station.")
-    destination: Text | None = Field(None, description="To this one.")
-    minutes: Text | None = Field(None, description="The ride time.")
+    origin: Text | None = Field(default=None, description="From this station.")
+    destination: Text | None = Field(default=None, description="To this one.")
+    minutes: Text | None = Field(default=None, description="The ride time.")
 
 
 class CoordinateColumns(Section):
-    station: Text | None = Field(None, description="The station's id or name.")
-    latitude: Text | None = Field(None, description="In degrees.")
-    longitude: Text | None = Field(None, description="In degrees.")
+    station: Text | None = Field(default=None, description="The station's id or name.")
+    latitude: Text | None = Field(default=None, description="In degrees.")
+    longitude: Text | None = Field(default=None, description="In degrees.")
 
 
 class AliasColumns(Section):
-    alias: Text | None = Field(None, description="A name or id to replace.")
-    station: Text | None = Field(None, description="What it stands for. Blank leaves its trips out.")
+    alias: Text | None = Field(default=None, description="A name or id to replace.")
+    station: Text | None = Field(default=None, description="What it stands for. Blank leaves its trips out.")
 
 
 class TableFile(Section):
@@ -160,12 +156,12 @@ class TableFile(Section):
 
     path: Annotated[list[Text], AS_LIST] = Field(description="A file, a glob, or a list of them.")
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = Field(
-        None, description="Needed only for code pages other than Western European, such as `cp1251`."
+        default=None, description="Needed only for code pages other than Western European, such as `cp1251`."
     )
     decimal: Literal["point", "comma"] | None = Field(
-        None, description="The decimal mark, where a value such as `1.234` leaves it open."
+        default=None, description="The decimal mark, where a value such as `1.234` leaves it open."
     )
-    sheet: Text | None = Field(None, description="The one sheet of a workbook to read.")
+    sheet: Text | None = Field(default=None, description="The one sheet of a workbook to read.")
 
     @classmethod
     def _spelled_out(cls, given: Any) -> Any:
@@ -173,41 +169,39 @@ class TableFile(Section):
 
 
 class TravelTimeFile(TableFile):
-    columns: TravelTimeColumns = Field(TravelTimeColumns(), description="Names or positions, counted from 1.")
+    columns: TravelTimeColumns = Field(default=TravelTimeColumns(), description="Names or positions, counted from 1.")
 
 
 class CoordinateFile(TableFile):
-    columns: CoordinateColumns = Field(CoordinateColumns(), description="Names or positions, counted from 1.")
+    columns: CoordinateColumns = Field(default=CoordinateColumns(), description="Names or positions, counted from 1.")
 
 
 class AliasFile(TableFile):
-    columns: AliasColumns = Field(AliasColumns(), description="Names or positions, counted from 1.")
+    columns: AliasColumns = Field(default=AliasColumns(), description="Names or positions, counted from 1.")
 
 
 class TripFile(TableFile):
-    path: Annotated[list[Text], AS_LIST] = Field([], description="A file, a glob, or a list of them.")
-    columns: TripColumns = Field(TripColumns(), description="Names or positions, counted from 1.")
+    path: Annotated[list[Text], AS_LIST] = Field(default=[], description="A file, a glob, or a list of them.")
+    columns: TripColumns = Field(default=TripColumns(), description="Names or positions, counted from 1.")
     date_order: Literal["day_first", "month_first", "year_first"] | None = Field(
-        None, description="Needed only if no date in a file settles it."
+        default=None, description="Needed only if no date in a file settles it."
     )
     timezone: Annotated[str, AfterValidator(_known_timezone)] | None = Field(
-        None, description="The local zone, such as `Asia/Kolkata`. Times with an offset are converted to it."
+        default=None, description="The local zone, such as `Asia/Kolkata`. Times with an offset are converted to it."
     )
-    max_unusable_share: Share = Field(
-        0.01, description="Stop if a larger share of a file's rows is unusable."
-    )
+    max_unusable_share: Share = Field(default=0.01, description="Stop if a larger share of a file's rows is unusable.")
     overlap: Literal["stop", "once", "add"] = Field(
-        "stop", description="When two files hold the same hour and pair: stop, keep the larger count, or add."
+        default="stop", description="When two files hold the same hour and pair: stop, keep the larger count, or add."
     )
 
 
 class Demand(TripFile):
-    scale: float = Field(1.0, gt=0, description="The share of these riders that the buses would carry.")
+    scale: float = Field(default=1.0, gt=0, description="The share of these riders that the buses would carry.")
     aliases: Annotated[AliasFile | dict[str, str], BeforeValidator(_aliases)] = Field(
-        {},
+        default={},
         description="Joins renamed stations and platforms: an `alias,station` table, or `{alias: station}`.",
     )
-    note: Text | None = Field(None, description="Credit or a caveat for the data, shown with the results.")
+    note: Text | None = Field(default=None, description="Credit or a caveat for the data, shown with the results.")
 
     @model_validator(mode="after")
     def _has_a_file(self) -> Self:
@@ -218,12 +212,10 @@ class Demand(TripFile):
 
 
 class Forecast(TripFile):
-    name: Text = Field(
-        description="A built-in forecaster, or a label for your file (default: the file's name)."
-    )
-    columns: ForecastColumns = Field(ForecastColumns(), description="Names or positions, counted from 1.")
+    name: Text = Field(description="A built-in forecaster, or a label for your file (default: the file's name).")
+    columns: ForecastColumns = Field(default=ForecastColumns(), description="Names or positions, counted from 1.")
     scale: float | None = Field(
-        None, gt=0, description="Default: `demand.scale`. Set 1 if the file is already scaled."
+        default=None, gt=0, description="Default: `demand.scale`. Set 1 if the file is already scaled."
     )
 
     @classmethod
@@ -238,9 +230,7 @@ class Forecast(TripFile):
     @model_validator(mode="after")
     def _built_in_or_file(self) -> Self:
         if not re.fullmatch(r"\w[\w -]{0,59}", self.name):
-            raise ValueError(
-                f"the name {self.name!r} may hold only letters, digits, spaces, _ and -, 60 at most"
-            )
+            raise ValueError(f"the name {self.name!r} may hold only letters, digits, spaces, _ and -, 60 at most")
         if self.path and self.name in FORECASTERS:
             raise ValueError(f"{self.name!r} is a built-in forecaster; give your file another `name`")
         if not self.path and self.name not in FORECASTERS:
@@ -253,19 +243,19 @@ class Forecast(TripFile):
 
 class Network(Section):
     stations: Annotated[int | list[str], BeforeValidator(_stations)] = Field(
-        6,
+        default=6,
         description=f"How many of the most active stations, or a list of names or ids: 2 to {MOST_STATIONS}.",
     )
     travel_times: TravelTimeFile | None = Field(
-        None, description="An `origin,destination,minutes` table, or a square matrix."
+        default=None, description="An `origin,destination,minutes` table, or a square matrix."
     )
-    gtfs: Text | None = Field(None, description="A GTFS feed, zipped or a folder.")
+    gtfs: Text | None = Field(default=None, description="A GTFS feed, zipped or a folder.")
     coordinates: CoordinateFile | None = Field(
-        None,
+        default=None,
         description="A `station,latitude,longitude` table. Beside another source, it serves the map only.",
     )
-    speed_kmh: float = Field(20.0, gt=0, description="Bus speed, for times from `coordinates`.")
-    detour_factor: float = Field(1.3, ge=1, description="Road distance ÷ great-circle distance, likewise.")
+    speed_kmh: float = Field(default=20.0, gt=0, description="Bus speed, for times from `coordinates`.")
+    detour_factor: float = Field(default=1.3, ge=1, description="Road distance ÷ great-circle distance, likewise.")
 
     @property
     def station_count(self) -> int:
@@ -280,12 +270,12 @@ class Network(Section):
 
 class Window(Section):
     start: Day | None = Field(
-        None,
+        default=None,
         description="First study day; all before it is history. Default: the last third of the data, 21 days at most.",
     )
-    end: Day | None = Field(None, description="Last study day. Default: the last day of the data.")
-    hours: int = Field(100, ge=1, description="How many hours with trips to draw from those days.")
-    seed: int = Field(0, ge=0, lt=2**32, description="Sets the hours drawn, the noise and the bootstrap.")
+    end: Day | None = Field(default=None, description="Last study day. Default: the last day of the data.")
+    hours: int = Field(default=100, ge=1, description="How many hours with trips to draw from those days.")
+    seed: int = Field(default=0, ge=0, lt=2**32, description="Sets the hours drawn, the noise and the bootstrap.")
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -296,79 +286,75 @@ class Window(Section):
 
 class Fleet(Section):
     sizing: Literal["history", "forecast"] = Field(
-        "history", description="Fix the fleet by history's busiest hours, or let each forecast add buses."
+        default="history", description="Fix the fleet by history's busiest hours, or let each forecast add buses."
     )
-    max_buses: int = Field(40, ge=1, le=MOST_BUSES, description="The most buses available.")
+    max_buses: int = Field(default=40, ge=1, le=MOST_BUSES, description="The most buses available.")
     busiest_hours: int = Field(
-        100, ge=1, description="How many of history's busiest hours the fleet must carry."
+        default=100, ge=1, description="How many of history's busiest hours the fleet must carry."
     )
     overflow_minutes: float = Field(
-        60.0, ge=0, le=1e4, description="Extra charge for a passenger who fits nowhere."
+        default=60.0, ge=0, le=1e4, description="Extra charge for a passenger who fits nowhere."
     )
 
 
 class Grid(Section):
     distributions: Annotated[list[DistributionName], AS_LIST, AXIS] = Field(
-        list(DISTRIBUTIONS), description="Shapes of forecast error."
+        default=list(DISTRIBUTIONS), description="Shapes of forecast error."
     )
-    sigmas: Annotated[list[Annotated[float, Field(ge=0, le=100), AfterValidator(_sigma)]], AS_LIST, AXIS] = (
-        Field([0.5, 1, 2, 3], description="σ: sizes of error, in standard deviations of the demand.")
+    sigmas: Annotated[list[Annotated[float, Field(ge=0, le=100), AfterValidator(_sigma)]], AS_LIST, AXIS] = Field(
+        [0.5, 1, 2, 3], description="σ: sizes of error, in standard deviations of the demand."
     )
     capacities: Annotated[list[Annotated[int, Field(ge=1, le=10**6)]], AS_LIST, AXIS] = Field(
-        [10, 20, 30, 40], description="γ: passengers that one bus carries over a link in an hour."
+        default=[10, 20, 30, 40], description="γ: passengers that one bus carries over a link in an hour."
     )
     dynamic_shares: Annotated[list[Share], AS_LIST, AXIS] = Field(
-        [0.1, 0.2, 0.3, 0.4], description="α: shares of the buses free to change route, 0 to 1."
+        default=[0.1, 0.2, 0.3, 0.4], description="α: shares of the buses free to change route, 0 to 1."
     )
     correlations: Annotated[list[Share], AS_LIST, AXIS] = Field(
-        [0], description="Correlation between the errors of all pairs in an hour, 0 to 1."
+        default=[0], description="Correlation between the errors of all pairs in an hour, 0 to 1."
     )
     demand_exponents: Annotated[list[Annotated[float, Field(ge=0, le=2)]], AS_LIST, AXIS] = Field(
-        [0], description="Error grows with a pair's demand to this power: 0.5 as for counts, 1 in proportion."
+        default=[0], description="Error grows with a pair's demand to this power: 0.5 as for counts, 1 in proportion."
     )
     biases: Annotated[list[Annotated[float, Field(ge=-1, le=10)]], AS_LIST, AXIS] = Field(
-        [0], description="Systematic error, as a share of demand: 0.2 forecasts a fifth too many."
+        default=[0], description="Systematic error, as a share of demand: 0.2 forecasts a fifth too many."
     )
 
 
 class Solver(Section):
     backend: Literal["scip", "cp-sat"] = Field(
-        "scip", description="What settles the plans that screening leaves."
+        default="scip", description="What settles the plans that screening leaves."
     )
-    hours_per_job: int = Field(100, ge=1, description="Hours that one job solves. Changes no result.")
-    time_limit: float | None = Field(None, gt=0, description="Seconds for one solve. Default: no limit.")
+    hours_per_job: int = Field(default=100, ge=1, description="Hours that one job solves. Changes no result.")
+    time_limit: float | None = Field(default=None, gt=0, description="Seconds for one solve. Default: no limit.")
 
 
 class Analysis(Section):
-    value_of_time: float = Field(
-        13.43, ge=0, description="Money that an hour of a passenger's time is worth."
-    )
-    currency: Text = Field("€", max_length=10, description="The unit of that money.")
-    keep_share: float = Field(0.9, gt=0, lt=1, description="The share of the perfect-forecast gain to keep.")
-    history_hours: int = Field(100, ge=1, description="Hours of history on which the fixed plan is chosen.")
-    resamples: int = Field(2000, ge=100, le=20_000, description="Bootstrap resamples behind each interval.")
+    value_of_time: float = Field(default=13.43, ge=0, description="Money that an hour of a passenger's time is worth.")
+    currency: Text = Field(default="€", max_length=10, description="The unit of that money.")
+    keep_share: float = Field(default=0.9, gt=0, lt=1, description="The share of the perfect-forecast gain to keep.")
+    history_hours: int = Field(default=100, ge=1, description="Hours of history on which the fixed plan is chosen.")
+    resamples: int = Field(default=2000, ge=100, le=20_000, description="Bootstrap resamples behind each interval.")
 
 
 class StudyFile(Section):
-    demand: Demand = Field(Demand(), description="The trips. With no `path`, the synthetic city's.")
-    network: Network = Field(Network(), description="The stations, and travel times between them.")
-    study: Window = Field(Window(), description="The hours studied.")
-    fleet: Fleet = Field(Fleet(), description="How many buses there are.")
-    grid: Grid = Field(Grid(), description="Every combination of these values is one cell.")
+    demand: Demand = Field(default=Demand(), description="The trips. With no `path`, the synthetic city's.")
+    network: Network = Field(default=Network(), description="The stations, and travel times between them.")
+    study: Window = Field(default=Window(), description="The hours studied.")
+    fleet: Fleet = Field(default=Fleet(), description="How many buses there are.")
+    grid: Grid = Field(default=Grid(), description="Every combination of these values is one cell.")
     forecasts: Annotated[list[Forecast], BeforeValidator(lambda value: _as_list(value) or [])] = Field(
-        [], description=f"Real forecasts to judge: files of your own, and {', '.join(FORECASTERS)}."
+        default=[], description=f"Real forecasts to judge: files of your own, and {', '.join(FORECASTERS)}."
     )
-    solver: Solver = Field(Solver(), description="How plans are found.")
-    analysis: Analysis = Field(Analysis(), description="How results are summed up.")
-    results: Text = Field("results", description="The folder to write to.")
+    solver: Solver = Field(default=Solver(), description="How plans are found.")
+    analysis: Analysis = Field(default=Analysis(), description="How results are summed up.")
+    results: Text = Field(default="results", description="The folder to write to.")
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
         names = [forecast.name.casefold() for forecast in self.forecasts]
         if twice := [name for name in names if names.count(name) > 1]:
             raise ValueError(f"forecasts has two named {twice[0]!r}; give each its own `name`")
-        if not self.demand.path and (
-            self.network.travel_times or self.network.gtfs or self.network.coordinates
-        ):
+        if not self.demand.path and (self.network.travel_times or self.network.gtfs or self.network.coordinates):
             raise ValueError("network names a file, but there are no trips to go with it; set demand.path")
         return self

@@ -26,16 +26,15 @@ def count_bytes(block: bytes, character: bytes) -> int:
     return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord(character)))
 
 
-def text_blocks(
-    source: Source, encoding: str | None, key: str, remarks: Remarks
-) -> Iterator[tuple[int, bytes]]:
+def text_blocks(source: Source, encoding: str | None, key: str, remarks: Remarks) -> Iterator[tuple[int, bytes]]:
     """Each block ends with a line break, and comes with the number of its first line."""
     chunk = source.stream.read(BLOCK_BYTES)
     encoding = _marked_encoding(chunk) or encoding
     decoder = codecs.getincrementaldecoder(encoding)() if encoding else None
     rest, line, returns_only = b"", 1, None
-    while chunk or rest:
-        last = not chunk
+    while chunk:
+        following = source.stream.read(BLOCK_BYTES)
+        last = not following
         if decoder:
             try:
                 chunk = decoder.decode(chunk, last).encode()
@@ -46,7 +45,7 @@ def text_blocks(
             returns_only = b"\r" in chunk and b"\n" not in chunk[:-2]
         data = rest + (chunk.replace(b"\r", b"\n") if returns_only else chunk)
         if last:
-            data = data.rstrip(b"\x1a") + b"\n"
+            data = data.rstrip(b"\x1a").removesuffix(b"\n") + b"\n"
         _check_lines(data, source.label, line)
         cut = len(data) if last else _end_of_last_row(data)
         block, rest = data[:cut], data[cut:]
@@ -56,7 +55,7 @@ def text_blocks(
                 block if decoder or block.isascii() else _as_utf8(block, source.label, line, key, remarks),
             )
             line += count_bytes(block, b"\n")
-        chunk = source.stream.read(BLOCK_BYTES)
+        chunk = following
 
 
 def _marked_encoding(start: bytes) -> str | None:
@@ -75,9 +74,7 @@ def _check_lines(data: bytes, label: str, first_line: int) -> None:
         end = data.rfind(b"\n", start, start + MOST_LINE_BYTES + 1)
         if end < 0:
             place = f"{label}, line {first_line + data.count(10, 0, start)}"
-            raise StudyError(
-                f"{place} is longer than the limit of 1 MiB. Export the table as CSV, a row a line."
-            )
+            raise StudyError(f"{place} is longer than the limit of 1 MiB. Export the table as CSV, a row a line.")
         start = end + 1
     if (null := data.find(b"\0")) >= 0:
         place = f"{label}, line {first_line + data.count(10, 0, null)}"
@@ -102,20 +99,15 @@ def _as_utf8(block: bytes, label: str, first_line: int, key: str, remarks: Remar
         return block
     except UnicodeDecodeError:
         pass
-    # Line by line, because exports joined into one file may differ in encoding.
-    lines = block.split(b"\n")
-    for offset, line in enumerate(lines):
-        try:
-            line.decode()
-        except UnicodeDecodeError:
-            text = line.decode("cp1252", "replace")
-            if "\ufffd" in text or re.search(rb"[\x80-\xff]{4}", line):
-                raise StudyError(
-                    f"{label}, line {first_line + offset} is neither UTF-8 nor Western European text: "
-                    f"{text[:60]!r}. Set {key}.encoding (such as cp1251 or shift_jis), or save it as UTF-8."
-                ) from None
-            lines[offset] = text.encode()
-    remarks.warn(
-        f"{label} is not UTF-8, and was read as Windows-1252. If names look wrong, set {key}.encoding."
-    )
-    return b"\n".join(lines)
+    # Only the bytes that are not UTF-8, because exports joined into one file may differ in encoding.
+    text = block.decode(errors="surrogateescape")
+    # Four such bytes in a row are a word in another script; the five single ones mean nothing in Windows-1252.
+    if foreign := re.search("[\udc80-\udcff][^\0-\x7f]{3}|[\udc81\udc8d\udc8f\udc90\udc9d]", text):
+        line = text.count("\n", 0, foreign.start())
+        shown = block.split(b"\n", line + 1)[line][:60]
+        raise StudyError(
+            f"{label}, line {first_line + line} is neither UTF-8 nor Western European text: {shown!r}. "
+            f"Set {key}.encoding (such as cp1251 or shift_jis), or save it as UTF-8."
+        )
+    remarks.warn(f"{label} is not UTF-8, and was read as Windows-1252. If names look wrong, set {key}.encoding.")
+    return re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252"), text).encode()

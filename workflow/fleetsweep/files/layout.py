@@ -94,9 +94,7 @@ class Layout:
         return f"It has no header, and its first row is {listed(self.sample[0], 30)}."
 
     def note_choice(self, roles: Mapping[str, int], remarks: Remarks) -> None:
-        chosen = ", ".join(
-            f"{role.replace('_', ' ')} = {self.describe(column)}" for role, column in roles.items()
-        )
+        chosen = ", ".join(f"{role.replace('_', ' ')} = {self.describe(column)}" for role, column in roles.items())
         remarks.note(f"{self.label}: {chosen}.")
 
 
@@ -121,9 +119,7 @@ def open_layouts(
                 if layout and (not one_of_many or layout.matching(words) or _is_bare_data(layout)):
                     found = True
                     if not layout.sample and members is None and not may_be_one_row:
-                        raise StudyError(
-                            f"{table.label} has a header but no rows. Export it again, or leave it out."
-                        )
+                        raise StudyError(f"{table.label} has a header but no rows. Export it again, or leave it out.")
                     yield layout
                 else:
                     skipped.append((table.label, layout.what_there_is() if layout else "It is empty."))
@@ -154,9 +150,7 @@ def _layout(table: Table, key: str, header_words: str) -> Layout:
     filled = [sum(map(bool, cells)) for _, cells in rows]
     usual = Counter(count for count in filled if count > 1).most_common(1) or [(1, 0)]
     start = next(
-        place
-        for place, count in enumerate(filled)
-        if (count >= usual[0][0] - 1 and count > 1) or usual[0][0] == 1
+        place for place, count in enumerate(filled) if (count >= usual[0][0] - 1 and count > 1) or usual[0][0] == 1
     )
 
     def hits(cells: list[str]) -> int:

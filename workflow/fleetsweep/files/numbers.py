@@ -66,9 +66,7 @@ class NumberColumn:
                 self._seen[kind] = texts[found.argmax()], line_of(int(found.argmax()))
         return readings
 
-    def reading(
-        self, setting: Mark | None, delimiter: str | None, label: str, key: str, remarks: Remarks
-    ) -> int:
+    def reading(self, setting: Mark | None, delimiter: str | None, label: str, key: str, remarks: Remarks) -> int:
         """Which of the two readings holds."""
         shown = [mark for mark in MARKS if mark in self._seen]
         if setting or len(shown) == 1:

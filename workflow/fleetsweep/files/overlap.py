@@ -26,9 +26,7 @@ class Cells:
         return self._parts[0]
 
 
-def combine(
-    files: list[Cells], stations: int, overlap: str, key: str, remarks: Remarks
-) -> tuple[Ints, Floats]:
+def combine(files: list[Cells], stations: int, overlap: str, key: str, remarks: Remarks) -> tuple[Ints, Floats]:
     for place, file in enumerate(files):
         if file.has_counts and (repeats := file.rows - len(file.summed()[0])):
             remarks.warn(

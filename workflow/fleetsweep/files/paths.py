@@ -11,11 +11,7 @@ from fleetsweep.errors import StudyError, did_you_mean
 def is_junk(name: str) -> bool:
     """What macOS, Windows and Excel leave beside real files."""
     path = PurePath(name)
-    return (
-        "__MACOSX" in path.parts
-        or path.name.startswith((".", "~$"))
-        or path.name in ("Thumbs.db", "desktop.ini")
-    )
+    return "__MACOSX" in path.parts or path.name.startswith((".", "~$")) or path.name in ("Thumbs.db", "desktop.ini")
 
 
 def find_files(patterns: Iterable[str], key: str) -> list[Path]:
@@ -30,9 +26,7 @@ def find_files(patterns: Iterable[str], key: str) -> list[Path]:
         files = [path] if path.is_file() else [folder / name for name in matches if not is_junk(name)]
         if not (files := [file for file in files if file.is_file()]):
             hint = did_you_mean(path.relative_to(folder).parts[0], os.listdir(folder))
-            raise StudyError(
-                f"{key}: there is no file {path}. Paths start from the study file's folder.{hint}"
-            )
+            raise StudyError(f"{key}: there is no file {path}. Paths start from the study file's folder.{hint}")
         found += files
     return found
 

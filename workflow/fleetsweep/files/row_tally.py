@@ -14,7 +14,7 @@ from fleetsweep.files.times import NO_HOUR
 from fleetsweep.files.trip_scan import CodedRows, ScannedTable
 
 _EXAMPLES = 3
-_MOST_FOOTNOTES = 10  # more rows of a single cell than this are broken data
+_MOST_FOOTNOTES = 10  # more rows than this with neither a time nor a pair are broken data
 # Rows that never stood for a trip, or that the user asked to leave out, do not count against a file.
 _HARMLESS = ("blank", "totals or footnote", "repeated header", "left out by an alias")
 _SIDES = ("origin", "destination")
@@ -45,7 +45,8 @@ class Tally:
             )
             raise StudyError(
                 f"{label}: {unusable:,} of {rows:,} rows ({unusable / rows:.1%}) cannot be used:{reasons}\n"
-                f"Mend them or {key}.columns, or raise {key}.max_unusable_share (now {most_share:g}) to go on without them."
+                f"Mend them or {key}.columns, or raise {key}.max_unusable_share (now {most_share:g}) "
+                "to go on without them."
             )
 
 
@@ -79,14 +80,12 @@ class RowJudge:
         stations = np.array([self.stations(rows, side)[unusable] for side in _SIDES])
         no_station = stations == NO_STATION
         blank = self._holds(rows, unusable, lambda role, text: not tidy(text))
-        total = self._holds(
-            rows, unusable, lambda role, text: says_total(text) or text.startswith(("Total ", "#"))
-        )
-        lone_cell = no_time & ((~blank).sum(axis=0) == 1)
-        lone_cell &= lone_cell.sum() <= _MOST_FOOTNOTES
+        total = self._holds(rows, unusable, lambda role, text: says_total(text))
+        aside = no_time & ~blank.all(axis=0) & (((~blank).sum(axis=0) == 1) | no_station.all(axis=0))
+        aside &= aside.sum() <= _MOST_FOOTNOTES
         reasons = {
             "blank": blank.all(axis=0),
-            "totals or footnote": (total.any(axis=0) & (no_time | no_station.any(axis=0))) | lone_cell,
+            "totals or footnote": (total.any(axis=0) & (no_time | no_station.any(axis=0))) | aside,
             "repeated header": self._holds(rows, unusable, self._is_header).all(axis=0),
             "left out by an alias": (stations == LEFT_OUT).any(axis=0),
             "no readable time": no_time,

@@ -46,9 +46,7 @@ def read_numbers(texts: pd.Series, layout: Layout, file: TableFile, remarks: Rem
     column = NumberColumn(may_be_large=False)
     codes, distinct = pd.factorize(texts)
     readings = column.read(list(distinct), lambda code: int(texts.index[np.argmax(codes == code)]))
-    return readings[column.reading(file.decimal, layout.table.delimiter, layout.label, layout.key, remarks)][
-        codes
-    ]
+    return readings[column.reading(file.decimal, layout.table.delimiter, layout.label, layout.key, remarks)][codes]
 
 
 def choose_columns(layout: Layout, given: Mapping[str, str], patterns: Mapping[str, str]) -> dict[str, int]:
@@ -67,9 +65,7 @@ def read_aliases(aliases: AliasFile | dict[str, str], remarks: Remarks) -> dict[
         return aliases
     key, found = "demand.aliases", dict[str, tuple[str, str]]()
     words = f"{_ALIAS}|{_STATION}"
-    for layout in open_layouts(
-        find_files(aliases.path, key), aliases, key, remarks, words, may_be_one_row=True
-    ):
+    for layout in open_layouts(find_files(aliases.path, key), aliases, key, remarks, words, may_be_one_row=True):
         given = aliases.columns.model_dump(exclude_none=True)
         if not given and not layout.matching(words):
             layout = layout.without_header()

@@ -37,9 +37,7 @@ class Source:
 class _Reader:
     """Reads that name the file when they fail, and stop past the size limit."""
 
-    def __init__(
-        self, stream: Any, label: str, packed_size: int | None, on_read: Callable[[], object]
-    ) -> None:
+    def __init__(self, stream: Any, label: str, packed_size: int | None, on_read: Callable[[], object]) -> None:
         self._stream, self._label, self._packed_size, self._on_read = stream, label, packed_size, on_read
 
     def read(self, size: int = -1) -> bytes:
@@ -51,9 +49,7 @@ class _Reader:
         return data
 
 
-def open_sources(
-    path: Path, remarks: Remarks, wanted: Callable[[str], bool] | None = None
-) -> Iterator[Source]:
+def open_sources(path: Path, remarks: Remarks, wanted: Callable[[str], bool] | None = None) -> Iterator[Source]:
     """`wanted` picks archive members by name; by default, all that may be tables."""
     with _naming_damage(str(path)):
         file = path.open("rb")
@@ -99,19 +95,13 @@ class _Unpacker:
         members = sorted(archive.infolist(), key=lambda member: member.filename)
         if any(member.filename.startswith("xl/") for member in members):
             for member in members:
-                _check_size(
-                    f"{label}/{member.filename}", member.file_size, member.compress_size, MOST_WORKBOOK_BYTES
-                )
+                _check_size(f"{label}/{member.filename}", member.file_size, member.compress_size, MOST_WORKBOOK_BYTES)
             file.seek(0)
             yield Source(label, "workbook", file, packed)
             return
         for member in members:
             name = f"{label}/{member.filename}"
-            if (
-                member.is_dir()
-                or is_junk(member.filename)
-                or (self.wanted and not self.wanted(member.filename))
-            ):
+            if member.is_dir() or is_junk(member.filename) or (self.wanted and not self.wanted(member.filename)):
                 continue
             if PurePath(member.filename).suffix.lower() not in _TABLE_ENDINGS:
                 self.remarks.note(f"{name}: skipped, as it is not a table.")
@@ -137,13 +127,9 @@ def _seekable(stream: Any, reader: _Reader, depth: int) -> Iterator[Any]:
 def _check_size(label: str, size: int, packed_size: int, most: int) -> None:
     mend = "If it is real data, unpack it yourself or export it as CSV, and name that file."
     if size > most:
-        raise StudyError(
-            f"{label} unpacks to {size / 2**30:.1f} GiB, past the limit of {most >> 30} GiB. {mend}"
-        )
+        raise StudyError(f"{label} unpacks to {size / 2**30:.1f} GiB, past the limit of {most >> 30} GiB. {mend}")
     if size > max(EXPANSION_CHECKED_FROM, MOST_EXPANSION * packed_size):
-        raise StudyError(
-            f"{label} unpacks to past the limit of {MOST_EXPANSION} times its packed size. {mend}"
-        )
+        raise StudyError(f"{label} unpacks to past the limit of {MOST_EXPANSION} times its packed size. {mend}")
 
 
 @contextmanager

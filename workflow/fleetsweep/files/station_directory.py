@@ -24,13 +24,9 @@ class Station:
 class StationDirectory:
     """`mentions` pairs each value of a station column with the name beside it, if the file has one."""
 
-    def __init__(
-        self, mentions: Iterable[tuple[str, str]], aliases: Mapping[str, str], remarks: Remarks
-    ) -> None:
+    def __init__(self, mentions: Iterable[tuple[str, str]], aliases: Mapping[str, str], remarks: Remarks) -> None:
         self._aliases = {station_key(alias): station_name(name) for alias, name in aliases.items()}
-        mentions = [
-            (station_name(value), station_name(name)) for value, name in mentions if station_key(value)
-        ]
+        mentions = [(station_name(value), station_name(name)) for value, name in mentions if station_key(value)]
         self._names = {station_key(value): name for value, name in reversed(mentions) if name}
         shared = Counter(map(station_key, self._names.values()))
         self._id_of_name = {
@@ -76,7 +72,5 @@ class StationDirectory:
             if station_key(chain[-1]) == key:
                 break
             if len(chain) > len(self._aliases) + 1:
-                raise StudyError(
-                    f"demand.aliases runs in a circle: {' → '.join(map(repr, chain))}. Remove one."
-                )
+                raise StudyError(f"demand.aliases runs in a circle: {' → '.join(map(repr, chain))}. Remove one.")
         return chain[-1]

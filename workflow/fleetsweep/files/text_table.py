@@ -28,9 +28,7 @@ class TextTable:
             first = b"\n" + first[declared.end() :]
         self._blocks = chain([(1, first)], blocks)
         start = first[: first.find(b"\n", 2**16) + 1 or None]
-        self.delimiter: str | None = (
-            declared[1].decode() if declared else _likeliest_delimiter(start.decode())
-        )
+        self.delimiter: str | None = declared[1].decode() if declared else _likeliest_delimiter(start.decode())
         rows = self._rows(1, start, careful=False)
         self.head = list(islice((row for row in rows if not is_blank(row[1])), HEAD_ROWS))
 
@@ -47,9 +45,7 @@ class TextTable:
         try:
             table = arrow_csv.read_csv(
                 pa.BufferReader(block),
-                arrow_csv.ReadOptions(
-                    column_names=names[:width], use_threads=False, block_size=len(block) + 1
-                ),
+                arrow_csv.ReadOptions(column_names=names[:width], use_threads=False, block_size=len(block) + 1),
                 arrow_csv.ParseOptions(delimiter=self.delimiter),
                 arrow_csv.ConvertOptions(
                     include_columns=list(set(wanted)),
@@ -66,26 +62,18 @@ class TextTable:
 
     def _rows(self, first_line: int, block: bytes, careful: bool, width: int = 0) -> Iterator[Row]:
         delimiter = self.delimiter or ","
-        text = io.StringIO(
-            re.sub("\r+\n?", lambda end: "\n" if end[0][-1] == "\n" else " ", block.decode()) + "\0"
-        )
+        text = io.StringIO(re.sub("\r+\n?", lambda end: "\n" if end[0][-1] == "\n" else " ", block.decode()) + "\0")
         reader, line = csv.reader(text, delimiter=delimiter, skipinitialspace=True), first_line
         try:
             for cells in reader:
                 next_line = first_line + reader.line_num
-                if (
-                    careful
-                    and next_line > line + 1
-                    and any(_swallowed_rows(c, delimiter, width) for c in cells)
-                ):
+                if careful and next_line > line + 1 and any(_swallowed_rows(c, delimiter, width) for c in cells):
                     raise csv.Error
                 if cells != ["\0"]:
                     yield line, cells
                 line = next_line
         except csv.Error:
-            raise StudyError(
-                f'{self.label}, line {line}: a " is opened and not closed. Close or remove it.'
-            ) from None
+            raise StudyError(f'{self.label}, line {line}: a " is opened and not closed. Close or remove it.') from None
 
 
 def _swallowed_rows(cell: str, delimiter: str, width: int) -> bool:

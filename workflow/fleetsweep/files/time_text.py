@@ -63,20 +63,16 @@ def parse_stamp(text: str) -> Stamp | None:
         return None
     if "first" in found:
         return Stamp((int(found["first"]), int(found["second"]), int(found["y"])), True, clock)
-    month = (
-        int(found["m"]) if "m" in found else _MONTHS.get(found["name"][:4]) or _MONTHS.get(found["name"][:3])
-    )
+    month = int(found["m"]) if "m" in found else _MONTHS.get(found["name"][:4]) or _MONTHS.get(found["name"][:3])
     return Stamp((int(found["y"]), month, int(found["d"])), False, clock) if month else None
 
 
 def parse_clock(text: str) -> Clock | None:
     """A value from a column of hours or times of day."""
     text = tidy(text).casefold()
-    if whole := re.fullmatch(r"(\d{1,2})[.,]0+", text):
-        text = whole[1]
-    if re.fullmatch(
-        r"0[.,]\d+|\d{3}|\d{5}", text
-    ):  # a share of a day, or minutes or seconds: not to be guessed
+    if re.fullmatch(r"\d{1,2}[.,]0+|\d(?:[.,]\d+)?e\+0?[01]", text):
+        text = f"{float(text.replace(',', '.')):g}"
+    if re.fullmatch(r"0[.,]\d+|\d{3}|\d{5}", text):  # a share of a day, or minutes or seconds: not to be guessed
         return None
     if span := _SPAN.fullmatch(text):
         start, end = (

@@ -46,7 +46,7 @@ def read_timeline(
         remarks.note(f"{label}: dates are {order.replace('_', ' ')}.")
     days = np.array([_days_since_1970(stamp, order) for stamp in dates], float)
     times = (
-        [parse_clock(text) for text in clocks.texts] if clocks else [stamp and stamp.clock for stamp in dates]
+        [parse_clock(text) for text in clocks.texts] if clocks else [stamp.clock if stamp else None for stamp in dates]
     )
     if not clocks and not any(times) and any(dates):
         raise StudyError(
@@ -80,9 +80,7 @@ def _date_order(dates: list[Stamp | None], stamps: Vocabulary, label: str, key: 
     first: dict[str, int] = {}
     for code, stamp in enumerate(dates):
         if stamp and stamp.order_open:
-            day_first, month_first = (
-                _days_since_1970(stamp, order) for order in ("day_first", "month_first")
-            )
+            day_first, month_first = (_days_since_1970(stamp, order) for order in ("day_first", "month_first"))
             if day_first != month_first:
                 kind = "month_first" if day_first is None else "day_first" if month_first is None else "open"
                 first.setdefault(kind, code)
@@ -90,9 +88,7 @@ def _date_order(dates: list[Stamp | None], stamps: Vocabulary, label: str, key: 
     mend = f"{key}.date_order to day_first or month_first."
     if len(shown) == 2:
         examples = " and ".join(stamps.example(first[order]) for order in shown)
-        raise StudyError(
-            f"{label} has dates both day first and month first: {examples}. Mend them, or set {mend}"
-        )
+        raise StudyError(f"{label} has dates both day first and month first: {examples}. Mend them, or set {mend}")
     if not shown and first:
         raise StudyError(
             f"{label}, {stamps.example(first['open'])} may be day first or month first, "
@@ -121,16 +117,12 @@ def _check_zones(
             f"Set {key}.timezone, to Europe/Copenhagen say, or to UTC to keep the times as they are."
         )
     else:
-        remarks.note(
-            f"{label}: times have offsets, and were taken as local. Set {key}.timezone to convert them."
-        )
+        remarks.note(f"{label}: times have offsets, and were taken as local. Set {key}.timezone to convert them.")
 
 
 def _local(minutes: Floats, offsets: Floats, timezone: str) -> Floats:
     zoned = ~np.isnan(minutes + offsets)
     universal = pd.to_datetime((minutes - offsets)[zoned].astype(np.int64), unit="m", utc=True)
     local = minutes.copy()
-    local[zoned] = (
-        universal.tz_convert(timezone).tz_localize(None).to_numpy().astype("datetime64[m]").astype(np.int64)
-    )
+    local[zoned] = universal.tz_convert(timezone).tz_localize(None).to_numpy().astype("datetime64[m]").astype(np.int64)
     return local

@@ -10,9 +10,7 @@ from fleetsweep.files.numbers import is_number
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.files.time_text import parse_clock, parse_stamp
 
-_START = (
-    "origin|origine?|origen|origem|orig|from|start(?:ed|ing)?|entry|source|src|board(?:ing)?|departure|depart"
-)
+_START = "origin|origine?|origen|origem|orig|from|start(?:ed|ing)?|entry|source|src|board(?:ing)?|departure|depart"
 _START += "|pickup|pu|retiro|tapin|tapon|von|o"
 _END = "destination|destino|dest|dst|to|end(?:ed|ing)?|exit|target|alight(?:ing)?|arrival|arrivee|dropoff|do|arribo"
 _END += "|tapout|tapoff|return|nach|ziel|d"
@@ -33,9 +31,7 @@ _FORECAST = "(?:forecast|predict).*|.*(?:forecast|prediction)|pred|yhat"
 HEADER_WORDS = f"{ORIGIN}|{DESTINATION}"
 
 
-def trip_columns(
-    layout: Layout, given: Mapping[str, str], is_forecast: bool, remarks: Remarks
-) -> dict[str, int]:
+def trip_columns(layout: Layout, given: Mapping[str, str], is_forecast: bool, remarks: Remarks) -> dict[str, int]:
     """Roles: `time`, or `date` and `hour`; `origin` and `destination`, perhaps each with a name; perhaps `count`."""
     roles = layout.named(given)
     if "forecast" in roles:
@@ -53,9 +49,7 @@ def trip_columns(
     if "count" not in roles:
         _add_count(layout, roles, all_named, is_forecast, remarks)
     if len(set(roles.values())) < len(roles):
-        raise StudyError(
-            f"{layout.key}.columns uses one column of {layout.label} twice. {layout.what_there_is()}"
-        )
+        raise StudyError(f"{layout.key}.columns uses one column of {layout.label} twice. {layout.what_there_is()}")
     layout.note_choice(roles, remarks)
     return roles
 
@@ -88,9 +82,7 @@ def _add_times(layout: Layout, roles: dict[str, int]) -> None:
         roles["time"] = roles.pop("hour")
         return
     at_start, at_end = layout.matching(_AT_START), layout.matching(_AT_END)
-    free = [
-        c for c in layout.matching(_WHEN) if c not in roles.values() and (c in at_start or c not in at_end)
-    ]
+    free = [c for c in layout.matching(_WHEN) if c not in roles.values() and (c in at_start or c not in at_end)]
     dated = [column for column in free if layout.mostly(column, parse_stamp)]
     hourly = layout.matching(f"(?:{_START})?(?:{_HOUR}|time)(?:ofday|{_START})?")
     clocks = [
@@ -123,9 +115,7 @@ def _add_stations(layout: Layout, roles: dict[str, int]) -> None:
             continue
         free = [column for column in layout.matching(pattern) if column not in roles.values()]
         free = [column for column in free if not layout.mostly(column, _is_written_time)]
-        ids = [
-            column for column in free if column in layout.matching(".*(?:id|code|(?<!desti)no|num|number)")
-        ]
+        ids = [column for column in free if column in layout.matching(".*(?:id|code|(?<!desti)no|num|number)")]
         names = [column for column in free if column not in ids]
         roles[role] = layout.one_of(ids or names, role)
         if ids and len(names) == 1:
@@ -151,31 +141,21 @@ def _is_written_time(value: str) -> bool:
     return not is_number(value) and bool(parse_stamp(value) or (":" in value and parse_clock(value)))
 
 
-def _add_count(
-    layout: Layout, roles: dict[str, int], all_named: bool, is_forecast: bool, remarks: Remarks
-) -> None:
+def _add_count(layout: Layout, roles: dict[str, int], all_named: bool, is_forecast: bool, remarks: Remarks) -> None:
     free = [column for column in range(len(layout.names)) if column not in roles.values()]
-    counts = [
-        column for column in layout.matching(_COUNT) if column in free and layout.mostly(column, is_number)
-    ]
+    counts = [column for column in layout.matching(_COUNT) if column in free and layout.mostly(column, is_number)]
     if is_forecast:
-        roles["count"] = layout.one_of(
-            [c for c in layout.matching(_FORECAST) if c in free] or counts, "forecast"
-        )
+        roles["count"] = layout.one_of([c for c in layout.matching(_FORECAST) if c in free] or counts, "forecast")
     elif counts and not all_named:
         roles["count"] = layout.one_of(counts, "count")
-    elif suspects := counts or [
-        c for c in free if layout.mostly(c, is_number) and _on_the_hour(layout, roles)
-    ]:
+    elif suspects := counts or [c for c in free if layout.mostly(c, is_number) and _on_the_hour(layout, roles)]:
         doubt = f"{layout.label}: {layout.describe(suspects[-1])} may be a count of trips"
         if not all_named:
             raise StudyError(
                 f"{doubt}, since all times are whole hours. If so, name it as {layout.key}.columns.count. "
                 "If each row is one trip, name the time, origin and destination columns there."
             )
-        remarks.warn(
-            f"{doubt}, but each row was taken as one trip. If it is, set {layout.key}.columns.count."
-        )
+        remarks.warn(f"{doubt}, but each row was taken as one trip. If it is, set {layout.key}.columns.count.")
 
 
 def _on_the_hour(layout: Layout, roles: dict[str, int]) -> bool:

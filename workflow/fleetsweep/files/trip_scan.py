@@ -47,9 +47,7 @@ class Spill:
             pickle.dump(rows, self._file, protocol=5)
         except OSError as error:
             folder = tempfile.gettempdir()
-            raise StudyError(
-                f"{folder}: {error.strerror}. Set TMPDIR to a folder with 10 bytes free a row."
-            ) from None
+            raise StudyError(f"{folder}: {error.strerror}. Set TMPDIR to a folder with 10 bytes free a row.") from None
         return place
 
     def get(self, place: int) -> CodedRows:
@@ -58,22 +56,16 @@ class Spill:
 
 
 class ScannedTable:
-    def __init__(
-        self, layout: Layout, roles: dict[str, int], file: TripFile, spill: Spill, remarks: Remarks
-    ) -> None:
+    def __init__(self, layout: Layout, roles: dict[str, int], file: TripFile, spill: Spill, remarks: Remarks) -> None:
         self.label, self.has_counts = layout.label, "count" in roles
         self.header = {role: layout.names[column] for role, column in roles.items()}
-        self.vocabularies = {
-            role: Vocabulary() for role in (*_TIME_ROLES, "origin", "destination") if role in roles
-        }
+        self.vocabularies = {role: Vocabulary() for role in (*_TIME_ROLES, "origin", "destination") if role in roles}
         self.stamp_role = "time" if "time" in roles else "date"
         self._roles, self._spill, self._numbers = list(roles), spill, NumberColumn(may_be_large=True)
         self._places = [spill.put(self._code(*done)) for done in self._parsed(layout.batches(roles.values()))]
         stamps, clocks = self.vocabularies[self.stamp_role], self.vocabularies.get("hour")
         self.timeline = read_timeline(stamps, clocks, file, self.label, layout.key, remarks)
-        self._reading = self._numbers.reading(
-            file.decimal, layout.table.delimiter, self.label, layout.key, remarks
-        )
+        self._reading = self._numbers.reading(file.decimal, layout.table.delimiter, self.label, layout.key, remarks)
 
     def __iter__(self) -> Iterator[CodedRows]:
         return map(self._spill.get, self._places)
@@ -105,9 +97,7 @@ class ScannedTable:
         batch, coded = parse(), {}
         for role, column in zip(self._roles, batch.columns, strict=True):
             if pa.types.is_nested(column.type):
-                raise StudyError(
-                    f"{self.label}: {self.header[role]!r} holds {column.type}. Name another {role}."
-                )
+                raise StudyError(f"{self.label}: {self.header[role]!r} holds {column.type}. Name another {role}.")
             if not role.endswith("_name"):
                 coded[role] = (encode_times if role in _TIME_ROLES else encode)(column)
         return batch, coded

@@ -50,9 +50,7 @@ class Trips:
         """Each hour with a row for the chosen stations, and its trips by origin and destination."""
         size = len(chosen)
         place = np.full(len(self.stations) + 2, -1)  # the two extra entries serve the negative codes
-        place[[index for index in chosen if index >= 0]] = [
-            at for at, index in enumerate(chosen) if index >= 0
-        ]
+        place[[index for index in chosen if index >= 0]] = [at for at, index in enumerate(chosen) if index >= 0]
         per_table = [self._cells(judge, place, size) for judge in self._judges]
         cells, trips = combine(per_table, size, self._file.overlap, self._key, self._remarks)
         hours, row = np.unique(cells // size**2, return_inverse=True)
@@ -71,9 +69,8 @@ class Trips:
                 usable = judge.usable(hours, origins, destinations, counts)
                 judge.explain(rows, np.flatnonzero(~usable), tally)
                 if not usable.all():
-                    hours, origins, destinations, counts = (
-                        a[usable] for a in (hours, origins, destinations, counts)
-                    )
+                    hours, counts = hours[usable], counts[usable]
+                    origins, destinations = origins[usable], destinations[usable]
                 if not len(hours):
                     continue
                 returning = np.flatnonzero(origins == destinations)

@@ -91,6 +91,4 @@ def sheets(source: Source, chosen: str | None, key: str) -> Iterator[SheetTable]
             label = f"{source.label}, sheet {name!r}" if len(book.sheet_names) > 1 else source.label
             yield SheetTable(label, book.get_sheet_by_name(name).to_python(skip_empty_area=False))
     except CalamineError as error:
-        raise StudyError(
-            f"{source.label} is not a whole workbook ({error}). Save it again as xlsx."
-        ) from None
+        raise StudyError(f"{source.label} is not a whole workbook ({error}). Save it again as xlsx.") from None

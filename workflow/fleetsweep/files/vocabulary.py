@@ -36,9 +36,7 @@ def encode_times(column: pa.Array) -> Coded:
     """Rounded down to the quarter hour first: few values are left, and every time zone still converts exactly."""
     column = _plain(column)
     if pa.types.is_timestamp(column.type):
-        column = pc.floor_temporal(column.cast(pa.timestamp(column.type.unit)), 15, "minute").cast(
-            column.type
-        )
+        column = pc.floor_temporal(column.cast(pa.timestamp(column.type.unit)), 15, "minute").cast(column.type)
     elif pa.types.is_time(column.type):
         column = pc.floor_temporal(column, 15, "minute")
     elif len(column) and str(column[0].as_py()).isdigit() and len(str(column[0].as_py())) in (10, 13, 14):
@@ -76,11 +74,7 @@ class Vocabulary:
 
     def as_written(self, code: int, line: int) -> str:
         """Likewise. Off the value's first line its minutes are not known, so they are left out."""
-        return (
-            self.beside[code]
-            if line == self._lines[code]
-            else re.sub(r":\d\d[:.\d]*", ":…", self.texts[code])
-        )
+        return self.beside[code] if line == self._lines[code] else re.sub(r":\d\d[:.\d]*", ":…", self.texts[code])
 
 
 def _plain(column: pa.Array) -> pa.Array:
@@ -124,6 +118,4 @@ def _coarse_text(column: pa.Array) -> pa.Array:
 
 _QUARTERS = np.arange(2**16, dtype="<u2")
 for _minute in range(60):
-    _QUARTERS[int.from_bytes(b"%02d" % _minute, "little")] = int.from_bytes(
-        b"%02d" % (_minute // 15 * 15), "little"
-    )
+    _QUARTERS[int.from_bytes(b"%02d" % _minute, "little")] = int.from_bytes(b"%02d" % (_minute // 15 * 15), "little")

@@ -31,9 +31,7 @@ def _lagged(name: str, study: Study, remarks: Remarks) -> Floats:
             f"{study.days_with_data[0]}. Move study.start later, or remove {name}."
         )
     if gaps := int((~np.isin(sources.astype("datetime64[D]"), study.days_with_data)).sum()):
-        remarks.warn(
-            f"{name} looks back to a day with no data in {gaps} study hours, and forecasts zero for them."
-        )
+        remarks.warn(f"{name} looks back to a day with no data in {gaps} study hours, and forecasts zero for them.")
     return study.demand_at(sources)
 
 
@@ -55,9 +53,7 @@ def _history_mean(study: Study) -> Floats:
 
 def _from_file(forecast: Forecast, study: Study, remarks: Remarks) -> Floats:
     key = f"forecasts[{forecast.name}]"
-    aliases = {
-        text: station["known_as"][0] for station in study.facts["stations"] for text in station["known_as"]
-    }
+    aliases = {text: station["known_as"][0] for station in study.facts["stations"] for text in station["known_as"]}
     trips = Trips(forecast, key, aliases, remarks)
     index = {station.keys[0]: place for place, station in enumerate(trips.stations)}
     chosen = [index.get(station_key(station["known_as"][0]), -1) for station in study.facts["stations"]]
@@ -65,9 +61,7 @@ def _from_file(forecast: Forecast, study: Study, remarks: Remarks) -> Floats:
     for place, name in enumerate(study.stations):
         if chosen[place] < 0 and (actual[:, place].any() or actual[:, :, place].any()):
             hint = did_you_mean(name, (station.name for station in trips.stations))
-            raise StudyError(
-                f"{key}: {forecast.path[0]} has no row for {name!r}.{hint} Spell it as the demand does."
-            )
+            raise StudyError(f"{key}: {forecast.path[0]} has no row for {name!r}.{hint} Spell it as the demand does.")
     hours, values = trips.among(chosen)
     if len(missing := np.setdiff1d(study.study_hours, hours)):
         raise StudyError(
@@ -75,9 +69,7 @@ def _from_file(forecast: Forecast, study: Study, remarks: Remarks) -> Floats:
             f"Forecast every hour from {study.facts['start']} to {study.facts['end']}; write a row of 0 for no trips."
         )
     for reason, rows in trips.totals.tally.dropped.items():
-        remarks.warn(
-            f"{key}: left out {rows:,} rows ({reason}), as at {trips.totals.tally.examples[reason][0]}."
-        )
+        remarks.warn(f"{key}: left out {rows:,} rows ({reason}), as at {trips.totals.tally.examples[reason][0]}.")
     values, scale = values[np.searchsorted(hours, study.study_hours)], forecast.scale or study.facts["scale"]
     remarks.note(f"{key}: scaled by {scale:g}. A pair with no row counts as zero.")
     if negative := int((values < 0).sum()):

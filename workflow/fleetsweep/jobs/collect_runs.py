@@ -34,9 +34,7 @@ def _with_baselines(keys: set[str]) -> pa.Schema:
 _SCHEMAS = {
     catalogue.RUNS: _with_baselines(set(KEY_TYPES) - {"baseline", "name"}),
     catalogue.FORECAST_RUNS: _with_baselines(_FLEET | {"name"}),
-    catalogue.BASELINE_RUNS: pa.schema(
-        f for f in run_schema(_FLEET | {"baseline"}) if "forecast" not in f.name
-    ),
+    catalogue.BASELINE_RUNS: pa.schema(f for f in run_schema(_FLEET | {"baseline"}) if "forecast" not in f.name),
 }
 
 
@@ -44,18 +42,14 @@ def run(job: Job, output: Output) -> None:
     actual = read_matrices(job.path(layout.STUDY_HOURS))[1]
     baselines: dict[tuple[str, int, float], pa.Table] = {}
     with ExitStack() as stack:
-        writers = {
-            name: stack.enter_context(open_writer(output(name), schema)) for name, schema in _SCHEMAS.items()
-        }
+        writers = {name: stack.enter_context(open_writer(output(name), schema)) for name, schema in _SCHEMAS.items()}
         for files in job.settings["cells"]:  # the baselines come first
             cell = pa.concat_tables(read_table(job.path(name)) for name in files).combine_chunks()
             capacity, share = cell["capacity"][0].as_py(), cell["dynamic_share"][0].as_py()
             columns = dict(zip(cell.column_names, cell.columns, strict=True))
             if "baseline" in columns:
                 target = catalogue.BASELINE_RUNS
-                baselines[cell["baseline"][0].as_py(), capacity, share] = cell.select(
-                    ["trip_minutes", "status"]
-                )
+                baselines[cell["baseline"][0].as_py(), capacity, share] = cell.select(["trip_minutes", "status"])
             else:
                 target = catalogue.RUNS if "distribution" in columns else catalogue.FORECAST_RUNS
                 columns |= _errors(cell, actual) | {

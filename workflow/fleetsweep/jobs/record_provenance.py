@@ -10,9 +10,6 @@ from fleetsweep.pipeline.storage import Output
 
 
 def run(job: Job, output: Output) -> None:
-    solvers = {
-        name: pywraplp.Solver.CreateSolver(name.upper()).SolverVersion()
-        for name in ("scip", "cp-sat", "glop")
-    }
+    solvers = {name: pywraplp.Solver.CreateSolver(name.upper()).SolverVersion() for name in ("scip", "cp-sat", "glop")}
     record = {"format_version": FORMAT_VERSION, **job.settings, "solvers": solvers}
     output(job.outputs[0]).write_text(json.dumps(record, indent=1, ensure_ascii=False), encoding="utf-8")

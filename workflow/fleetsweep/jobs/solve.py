@@ -41,9 +41,7 @@ def run(job: Job, output: Output) -> None:
     for hour, demand, plan in zip(hours[block].tolist(), actual[block], plans, strict=True):
         outcome = planner_for(plan["fleet_size"]).replay(plan["plan"], demand)
         row = keys | plan | vars(outcome)
-        rows.append(
-            row | {"hour": hour, "passengers": float(demand.sum()), "plan": _by_name(plan["plan"], stations)}
-        )
+        rows.append(row | {"hour": hour, "passengers": float(demand.sum()), "plan": _by_name(plan["plan"], stations)})
     write_table(pa.Table.from_pylist(rows, run_schema(set(keys))), output(job.outputs[0]))
 
 
@@ -58,17 +56,13 @@ def _read_network(job: Job) -> tuple[list[str], Network]:
 def _forecasts(job: Job, stations: list[str], hours: Hours, actual: Floats, block: slice) -> Floats:
     settings = job.settings
     if settings["kind"] == "noise":
-        return untruncated_forecasts(
-            Noise(**settings["noise"]), settings["seed"], stations, hours, actual, block
-        )
+        return untruncated_forecasts(Noise(**settings["noise"]), settings["seed"], stations, hours, actual, block)
     if settings["kind"] == "forecast":
         return read_matrices(job.path(layout.forecast_files(settings["keys"]["name"])[0]))[1][block]
     return actual[block]
 
 
-def _plans(
-    job: Job, forecasts: Floats, network: Network, planner_for: Callable[[int], Planner]
-) -> Iterator[Row]:
+def _plans(job: Job, forecasts: Floats, network: Network, planner_for: Callable[[int], Planner]) -> Iterator[Row]:
     settings, keys = job.settings, job.settings["keys"]
     for untruncated in forecasts:
         forecast, size = np.maximum(untruncated, 0.0), settings["fleet_size"]

@@ -17,8 +17,7 @@ def run(job: Job, output: Output) -> None:
     facts, analysis = read_facts(job), Analysis.model_validate(job.settings["analysis"])
     actual = read_matrices(job.path(layout.STUDY_HOURS))[1]
     runs, forecast_runs = (
-        read_frame(job.path(name), without=("forecast", "plan"))
-        for name in (catalogue.RUNS, catalogue.FORECAST_RUNS)
+        read_frame(job.path(name), without=("forecast", "plan")) for name in (catalogue.RUNS, catalogue.FORECAST_RUNS)
     )
     evidence = Evidence(
         runs=runs,
@@ -26,8 +25,7 @@ def run(job: Job, output: Output) -> None:
         baseline_runs=read_frame(job.path(catalogue.BASELINE_RUNS)),
         actual=actual,
         forecasts={
-            name: read_matrices(job.path(layout.forecast_files(name)[0]))[1]
-            for name in set(forecast_runs.name)
+            name: read_matrices(job.path(layout.forecast_files(name)[0]))[1] for name in set(forecast_runs.name)
         },
         bootstrap=Bootstrap(len(actual), analysis.resamples, job.settings["seed"]),
         money_a_year_per_minute=facts["trips_per_year"] * analysis.value_of_time / 60,

@@ -12,6 +12,4 @@ from fleetsweep.pipeline.storage import Output
 def run(job: Job, output: Output) -> None:
     figures = {name: job.path(f"figures/{name}.png").read_bytes() for name in catalogue.FIGURES}
     provenance = json.loads(job.path(catalogue.PROVENANCE).read_bytes())
-    output(catalogue.REPORT).write_text(
-        render_report(read_results(job), figures, provenance), encoding="utf-8"
-    )
+    output(catalogue.REPORT).write_text(render_report(read_results(job), figures, provenance), encoding="utf-8")

@@ -19,9 +19,7 @@ class Bootstrap:
     def means(self, hourly: Floats) -> Floats:
         """Draws of the mean over the last axis."""
         # Row by row and without BLAS, so that no digit depends on threads or on what else is in the grid.
-        rows = [
-            np.einsum("rh,h->r", self._weights, row) for row in hourly.reshape(-1, hourly.shape[-1]).copy()
-        ]
+        rows = [np.einsum("rh,h->r", self._weights, row) for row in hourly.reshape(-1, hourly.shape[-1]).copy()]
         return np.array(rows).reshape(*hourly.shape[:-1], len(self._weights))
 
     def columns(self, name: str, draws: Floats) -> dict[str, Floats]:

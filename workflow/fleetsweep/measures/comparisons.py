@@ -11,9 +11,7 @@ from fleetsweep.measures.gains import by_fleet
 def versus_normal_table(evidence: Evidence, summary: pd.DataFrame, draws: dict[str, Floats]) -> pd.DataFrame:
     """Each distribution less the normal, on the same hours and the same luck."""
     cells, normal = summary[CELL].reset_index(), summary.distribution == "normal"
-    pairs = cells[~normal].merge(
-        cells[normal].drop(columns="distribution"), on=CELL[1:], suffixes=("", "_normal")
-    )
+    pairs = cells[~normal].merge(cells[normal].drop(columns="distribution"), on=CELL[1:], suffixes=("", "_normal"))
     columns: dict[str, Floats] = {}
     for name in ("loss_minutes", "loss_percent", "gain_minutes", "gain_percent"):
         extra = draws[name][pairs["index"].to_numpy(int)] - draws[name][pairs.index_normal.to_numpy(int)]
@@ -24,9 +22,7 @@ def versus_normal_table(evidence: Evidence, summary: pd.DataFrame, draws: dict[s
 def rank_correlation(one: pd.Series, other: pd.Series) -> float:
     """Spearman's; NaN for fewer than three cells, or if either side never varies."""
     ranks = [values.round(12).rank() for values in (one, other)]
-    return (
-        float(np.corrcoef(*ranks)[0, 1]) if len(one) > 2 and min(r.nunique() for r in ranks) > 1 else np.nan
-    )
+    return float(np.corrcoef(*ranks)[0, 1]) if len(one) > 2 and min(r.nunique() for r in ranks) > 1 else np.nan
 
 
 def rank_correlations_table(summary: pd.DataFrame) -> pd.DataFrame:

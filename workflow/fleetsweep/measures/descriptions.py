@@ -33,11 +33,7 @@ def _all_static(evidence: Evidence) -> pd.DataFrame:
 def buses_table(evidence: Evidence, summary: pd.DataFrame) -> pd.DataFrame:
     sizes = _all_static(evidence).groupby("capacity").fleet_size.first()
     shares = sorted({0.0, *summary.dynamic_share})
-    rows = [
-        (capacity, share, size, dynamic_buses(size, share))
-        for capacity, size in sizes.items()
-        for share in shares
-    ]
+    rows = [(capacity, share, size, dynamic_buses(size, share)) for capacity, size in sizes.items() for share in shares]
     table = pd.DataFrame(rows, columns=[*FLEET, "fleet_size", "dynamic_buses"])
     return table.assign(static_buses=table.fleet_size - table.dynamic_buses)
 
@@ -45,9 +41,7 @@ def buses_table(evidence: Evidence, summary: pd.DataFrame) -> pd.DataFrame:
 def trip_time_table(evidence: Evidence) -> pd.DataFrame:
     """Over all hours and all noise. A share of 0 is the static fleet."""
     columns, runs = [*FLEET, "trip_minutes", "passengers"], evidence.runs
-    rows = pd.concat(
-        [_all_static(evidence)[columns], runs.loc[runs.dynamic_share > 0, columns]], ignore_index=True
-    )
+    rows = pd.concat([_all_static(evidence)[columns], runs.loc[runs.dynamic_share > 0, columns]], ignore_index=True)
     minutes = (rows.trip_minutes / rows.passengers).groupby([rows[key] for key in FLEET])
     return minutes.agg(minutes_per_passenger="mean", minutes_per_passenger_sd="std").reset_index()
 
@@ -84,11 +78,7 @@ def appendix_table(measure: str, summary: pd.DataFrame, gain_split: pd.DataFrame
         unbiased = cells[cells.bias == 0].drop(columns=["sigma", measure]).drop_duplicates()
         perfect = gain_split[FLEET].assign(sigma=0.0, **{measure: gain_split[f"perfect_{measure}"]})
         cells = pd.concat([cells, unbiased.merge(perfect)]).drop_duplicates([*NOISE, *FLEET])
-    across = [
-        (capacity, name)
-        for capacity in sorted(set(summary.capacity))
-        for name in summary.distribution.unique()
-    ]
+    across = [(capacity, name) for capacity in sorted(set(summary.capacity)) for name in summary.distribution.unique()]
     table = cells.pivot(index=down, columns=["capacity", "distribution"], values=measure)[across]
     table.columns = [f"capacity_{capacity}_{name}" for capacity, name in across]
     return table.sort_index().reset_index()

@@ -44,18 +44,14 @@ class Evidence:
 
     def baseline(self, name: str, capacity: int, dynamic_share: float = 0.0) -> pd.DataFrame:
         runs = self.baseline_runs
-        return runs[
-            (runs.baseline == name) & (runs.capacity == capacity) & (runs.dynamic_share == dynamic_share)
-        ]
+        return runs[(runs.baseline == name) & (runs.capacity == capacity) & (runs.dynamic_share == dynamic_share)]
 
     def minutes_saved(self, slower: Floats, quicker: Floats) -> Floats:
         """Draws of the mean, over hours, of the difference for each passenger."""
         return self.bootstrap.means(difference(slower, quicker) / self.passengers)
 
     def percent(self, minutes: Floats, whole: Floats) -> Floats:
-        return self.bootstrap.means(
-            100 * np.divide(minutes, whole, out=np.zeros(minutes.shape), where=whole > 0)
-        )
+        return self.bootstrap.means(100 * np.divide(minutes, whole, out=np.zeros(minutes.shape), where=whole > 0))
 
 
 def difference(one: Floats, other: Floats) -> Floats:

@@ -19,8 +19,7 @@ def by_fleet(summary: pd.DataFrame) -> Iterator[tuple[dict[str, Any], Ints]]:
 def split_draws(evidence: Evidence, capacity: int, dynamic_share: float) -> dict[str, Floats]:
     static = evidence.baseline("static", capacity).trip_minutes.to_numpy()
     perfect, fixed = (
-        evidence.baseline(name, capacity, dynamic_share).trip_minutes.to_numpy()
-        for name in ("perfect", "fixed")
+        evidence.baseline(name, capacity, dynamic_share).trip_minutes.to_numpy() for name in ("perfect", "fixed")
     )
     draws = {}
     for name, slower, quicker in (

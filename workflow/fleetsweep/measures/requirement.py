@@ -40,9 +40,7 @@ def first_crossing(rmsne: Floats, margin: Floats) -> Floats:
     return np.where(below < 0, crossing, np.inf)
 
 
-def requirement_table(
-    evidence: Evidence, summary: pd.DataFrame, gains: Floats, keep_share: float
-) -> pd.DataFrame:
+def requirement_table(evidence: Evidence, summary: pd.DataFrame, gains: Floats, keep_share: float) -> pd.DataFrame:
     rows = []
     for fleet, cells in by_fleet(summary):
         split = split_draws(evidence, **fleet)
@@ -65,15 +63,11 @@ def _curves(cells: pd.DataFrame, gains: Floats, perfect: Floats) -> list[Curve]:
         settings = dict(zip(ERROR_AXES, axes, strict=True))
         if not settings["bias"]:  # then σ = 0 is the perfect forecast, which was measured too
             rmsne, gain = np.append(0.0, rmsne), np.vstack([perfect, gain])
-        curves.append(
-            Curve(", ".join([name, *(f"{k} {v:g}" for k, v in settings.items() if v)]), rmsne, gain)
-        )
+        curves.append(Curve(", ".join([name, *(f"{k} {v:g}" for k, v in settings.items() if v)]), rmsne, gain))
     return curves
 
 
-def _limit(
-    evidence: Evidence, name: str, curves: list[Curve], needed: Floats, at_stake: Floats
-) -> dict[str, Any]:
+def _limit(evidence: Evidence, name: str, curves: list[Curve], needed: Floats, at_stake: Floats) -> dict[str, Any]:
     crossings = np.array([first_crossing(curve.rmsne, np.round(curve.gain - needed, 10)) for curve in curves])
     limit, stake = crossings.min(axis=0), interval_row(evidence, {"gain": at_stake})
     if stake["gain"] <= 0 or stake["gain_low"] <= 0:
@@ -81,8 +75,6 @@ def _limit(
     else:
         status = FOUND if np.isfinite(limit[0]) else BEYOND if limit[0] > 0 else BELOW
     values = interval_row(evidence, {f"{name}_rmsne": limit})
-    row: dict[str, Any] = {
-        key: x if status == FOUND and np.isfinite(x) else np.nan for key, x in values.items()
-    }
+    row: dict[str, Any] = {key: x if status == FOUND and np.isfinite(x) else np.nan for key, x in values.items()}
     worst = curves[int(crossings[:, 0].argmin())].noise if status in (FOUND, BELOW) else None
     return row | {f"{name}_status": status, f"{name}_noise": worst}

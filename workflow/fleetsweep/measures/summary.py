@@ -27,9 +27,7 @@ def measure_draws(evidence: Evidence, runs: pd.DataFrame) -> dict[str, Floats]:
     return draws | weighted | {"gain_over_fixed_minutes": evidence.minutes_saved(fixed, trip)}
 
 
-def cell_table(
-    evidence: Evidence, runs: pd.DataFrame, keys: list[str], draws: dict[str, Floats]
-) -> pd.DataFrame:
+def cell_table(evidence: Evidence, runs: pd.DataFrame, keys: list[str], draws: dict[str, Floats]) -> pd.DataFrame:
     hourly, passengers = evidence.hourly, evidence.passengers
     minutes = hourly(runs.trip_minutes)
     columns = error_columns(evidence, runs) | {"minutes_per_passenger": (minutes / passengers).mean(axis=1)}

@@ -51,7 +51,7 @@ def _to_keep(limits: pd.Series) -> str:
 
 def _to_break_even(limits: pd.Series) -> str:
     return {
-        FOUND: f"Past an RMSNE of {with_interval(limits, 'break_even_rmsne')}, the fixed plan does better than forecasting.",
+        FOUND: f"Past an RMSNE of {with_interval(limits, 'break_even_rmsne')}, the fixed plan does better.",
         BEYOND: f"Forecasting does no worse than the fixed plan under all noise tried: the break-even is {BEYOND}.",
         BELOW: f"The fixed plan beats even the smallest error tried ({limits.break_even_noise}).",
         NO_GAIN: "Beyond the fixed plan, there is no clear gain for any forecast to keep.",

@@ -47,17 +47,13 @@ def to_latex(name: str, table: pd.DataFrame, synthetic: bool) -> str:
     ]
     rows = [" & ".join(_cell(row, column) for column in shown) + r" \\" for row in table.to_dict("records")]
     alignment = "".join("r" if pd.api.types.is_numeric_dtype(table[column]) else "l" for column in shown)
-    heading = " & ".join(
-        r"\shortstack{" + r"\\".join(map(_escaped, column.split("_"))) + "}" for column in shown
-    )
+    heading = " & ".join(r"\shortstack{" + r"\\".join(map(_escaped, column.split("_"))) + "}" for column in shown)
     source = ", from the synthetic city" if synthetic else ""
     top = [
         f"% {name}{source}. Needs booktabs. Brackets hold 95% intervals.",
         rf"\begin{{tabular}}{{{alignment}}}",
     ]
-    return "\n".join(
-        [*top, r"\toprule", heading + r" \\", r"\midrule", *rows, r"\bottomrule", "\\end{tabular}\n"]
-    )
+    return "\n".join([*top, r"\toprule", heading + r" \\", r"\midrule", *rows, r"\bottomrule", "\\end{tabular}\n"])
 
 
 def _cell(row: dict[str, Any], column: str) -> str:

@@ -16,9 +16,7 @@ from fleetsweep.outputs.wording import number, with_interval
 
 def render_report(results: Results, figures: dict[str, bytes], provenance: dict[str, Any]) -> str:
     loader = FileSystemLoader(Path(__file__).parent)
-    pages = Environment(
-        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
+    pages = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     pages.filters |= {
         "number": number,
         "interval": with_interval,

@@ -63,11 +63,12 @@ class Results:
             self.tables["gain_split"],
         )
         hours, found = self.facts["hours_studied"], []
-        if cells.unproven_plans.any() or not (split.perfect_proven & split.fixed_proven).all():
+        unproven_baselines = (~(split.perfect_proven & split.fixed_proven)).sum()
+        if cells.unproven_plans.any() or unproven_baselines:
             found.append(
                 f"{cells.unproven_plans.sum():,} of {len(cells) * hours:,} plans are not proven optimal "
-                f"({cells.time_limit_plans.sum():,} hit the time limit; largest gap {cells.largest_gap.max():.2%}), and "
-                f"{(~(split.perfect_proven & split.fixed_proven)).sum()} of {len(split)} fleets have an unproven baseline."
+                f"({cells.time_limit_plans.sum():,} hit the time limit; largest gap {cells.largest_gap.max():.2%}), "
+                f"and {unproven_baselines} of {len(split)} fleets have an unproven baseline."
             )
         if cells.overflow_hours.any() or split.static_overflow_hours.any():
             found.append(
@@ -76,8 +77,12 @@ class Results:
                 "Their charge, fleet.overflow_minutes, is part of the gains and losses."
             )
         if (cells.merge(split[["capacity", "fleet_size"]]).eval("mean_fleet_size > fleet_size")).any():
+            found.append("Forecasts added buses (fleet.sizing: forecast), so part of the gain is from a larger fleet.")
+        limit, tried = self.of_best_fleet("requirement").keep_rmsne.iloc[0], self.tables["summary"].rmsne
+        if limit < tried[tried > 0].min():
             found.append(
-                "Forecasts added buses (fleet.sizing: forecast), so part of the gain is from a larger fleet."
+                f"The RMSNE limit lies between a perfect forecast and the smallest error tried "
+                f"({tried[tried > 0].min():.2f}), so it is rough. Add smaller grid.sigmas to pin it down."
             )
         if hours < 30:
             found.append(f"With only {hours} study hours, the intervals are rough and tend to be too narrow.")
@@ -99,6 +104,4 @@ def read_facts(job: Job) -> dict[str, Any]:
 
 def read_results(job: Job) -> Results:
     tables = {name: read_frame(job.path(f"tables/{name}.parquet")) for name in catalogue.TABLES}
-    return Results(
-        tables, read_facts(job), Analysis.model_validate(job.settings["analysis"]), job.settings["note"]
-    )
+    return Results(tables, read_facts(job), Analysis.model_validate(job.settings["analysis"]), job.settings["note"])

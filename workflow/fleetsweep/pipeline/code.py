@@ -7,9 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parent.parent
-_IMPORT = re.compile(
-    r"^\s*from fleetsweep([\w.]*) import (\([^)]*\)|.*)|^\s*(?:from|import) (\w+)", re.MULTILINE
-)
+_IMPORT = re.compile(r"^\s*from fleetsweep([\w.]*) import (\([^)]*\)|.*)|^\s*(?:from|import) (\w+)", re.MULTILINE)
 # Libraries whose release can change a result.
 _LIBRARIES = {"matplotlib", "numba", "numpy", "ortools"}
 

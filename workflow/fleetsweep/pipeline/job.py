@@ -29,9 +29,7 @@ class Job:
         store = Store(Path(self.folder))
         for name, token in self.inputs.items():
             if (state := store.state(name, token)) != "current":
-                raise StudyError(
-                    f"{self.path(name)} is {state}, so it was not read. Run the study again to redo it."
-                )
+                raise StudyError(f"{self.path(name)} is {state}, so it was not read. Run the study again to redo it.")
         try:
             with store.writing(self.key) as output:
                 import_module(f"fleetsweep.jobs.{self.action}").run(self, output)

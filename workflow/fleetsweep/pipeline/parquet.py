@@ -37,9 +37,7 @@ def read_table(path: Path, without: tuple[str, ...] = ()) -> pa.Table:
     with pq.ParquetFile(path) as file:
         version = int((file.schema_arrow.metadata or {}).get(VERSION_KEY, 0))
         if not 1 <= version <= FORMAT_VERSION:
-            raise StudyError(
-                f"{path} has format version {version}, not {FORMAT_VERSION}. Upgrade fleetsweep."
-            )
+            raise StudyError(f"{path} has format version {version}, not {FORMAT_VERSION}. Upgrade fleetsweep.")
         return file.read([name for name in file.schema_arrow.names if name not in without], use_threads=False)
 
 
@@ -49,9 +47,11 @@ def read_frame(path: Path, without: tuple[str, ...] = ()) -> "pd.DataFrame":
 
 def matrices_in(column: pa.ChunkedArray) -> Floats:
     """A column of square matrices, each stored row by row."""
-    values = column.combine_chunks().flatten().to_numpy()
+    values = np.concatenate(
+        [chunk.values.to_numpy()[chunk.offsets[0].as_py() : chunk.offsets[-1].as_py()] for chunk in column.chunks]
+    )
     size = round((len(values) / len(column)) ** 0.5)
-    return values.reshape(len(column), size, size).copy()
+    return values.reshape(len(column), size, size)
 
 
 def read_matrices(path: Path) -> tuple[Hours, Floats]:

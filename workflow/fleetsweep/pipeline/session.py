@@ -39,9 +39,7 @@ class Session:
 
     def end(self) -> None:
         shutil.rmtree(self._folder / SCRATCH, ignore_errors=True)
-        if {state for name in self._sweep.names for state in self._sweep.faults(name).values()} <= {
-            "missing"
-        }:
+        if {state for name in self._sweep.names for state in self._sweep.faults(name).values()} <= {"missing"}:
             (self._folder / UNFINISHED).unlink(missing_ok=True)
 
     def closing_words(self) -> str:
@@ -50,9 +48,7 @@ class Session:
             return f"Done. The tables in {self._folder} were not among the targets, and are not up to date."
         places = {"write_report": catalogue.REPORT, "tabulate": "tables", "draw_figures": "figures"}
         where = [f"  {self._folder / name}" for step, name in places.items() if not self._sweep.faults(step)]
-        return "\n".join(
-            ["", (self._folder / catalogue.ANSWER).read_text(encoding="utf-8"), "Results:", *where]
-        )
+        return "\n".join(["", (self._folder / catalogue.ANSWER).read_text(encoding="utf-8"), "Results:", *where])
 
     def _take(self, lock: IO[str]) -> None:
         with suppress(OSError):  # a file system without locks; receipts still catch any mix-up

@@ -103,9 +103,7 @@ class Sweep:
         if name in self._forecasts:
             forecast = self._forecasts[name]
             settings = {"forecast": forecast.as_settings(), "checksums": forecast_checksums(forecast)}
-            return self._job(
-                "make_forecast", settings, self._study_checksums, layout.forecast_files(forecast.name)
-            )
+            return self._job("make_forecast", settings, self._study_checksums, layout.forecast_files(forecast.name))
         if name in FINAL_STEPS:
             return self._describe_final(name)
         raise StudyError(f"{name} is not part of this study's grid. Add its values to the study file.")
@@ -163,9 +161,7 @@ def results_folder(config: StudyFile) -> Path:
     if folder.is_relative_to(Path.cwd()) and folder != Path.cwd():
         folder = folder.relative_to(Path.cwd())
     if set(str(folder)) & set("{}\n"):
-        raise StudyError(
-            f"results is {str(folder)!r}, and Snakemake reads braces as wildcards. Use another folder."
-        )
+        raise StudyError(f"results is {str(folder)!r}, and Snakemake reads braces as wildcards. Use another folder.")
     existing = next(path for path in (folder, *folder.parents) if path.exists())
     if not existing.is_dir():
         raise StudyError(f"results is {str(folder)!r}, but {existing} is a file. Name a folder.")

@@ -44,9 +44,7 @@ def plan_fleet(
     )
     _require("dynamic_share", dynamic_share, _is_within(dynamic_share, 0, 1), "from 0 to 1")
     _require("backend", backend, backend in BRANCHES, "'scip' or 'cp-sat'")
-    _require(
-        "time_limit", time_limit, time_limit is None or _is_within(time_limit, 1e-300), "above 0, or None"
-    )
+    _require("time_limit", time_limit, time_limit is None or _is_within(time_limit, 1e-300), "above 0, or None")
     # By way of its text, so that a 32-bit 0.1 is still a tenth.
     share = float(str(dynamic_share)) if isinstance(dynamic_share, np.floating) else float(dynamic_share)
     fleet = Fleet(float(capacity), int(fleet_size), share, float(overflow_minutes))
@@ -82,9 +80,7 @@ def _network(travel_minutes: ArrayLike) -> Network:
     _require("the number of stations", size, 2 <= size <= MOST_STATIONS, f"from 2 to {MOST_STATIONS}")
     _refuse_cells("travel_minutes", minutes, minutes < 0, "a time cannot be negative")
     network = _network_of(tuple(map(tuple, np.where(np.isnan(minutes), np.inf, minutes).tolist())))
-    _refuse_cells(
-        "travel_minutes", minutes, np.isinf(network.travel), "no chain of links joins these stations"
-    )
+    _refuse_cells("travel_minutes", minutes, np.isinf(network.travel), "no chain of links joins these stations")
     return network
 
 
@@ -117,9 +113,7 @@ def _square(name: str, values: ArrayLike) -> Floats:
         matrix = np.array(values, dtype=float)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be a square matrix of numbers: {error}") from None
-    _require(
-        f"the shape of {name}", matrix.shape, matrix.ndim == 2 and len(matrix) == matrix.shape[1], "square"
-    )
+    _require(f"the shape of {name}", matrix.shape, matrix.ndim == 2 and len(matrix) == matrix.shape[1], "square")
     return matrix
 
 

@@ -18,9 +18,7 @@ class FixedPlan:
 def best_fixed_plan(planner: Planner, sample: Floats, mean_demand: Floats) -> FixedPlan:
     """Of the static plan and the optima for each demand given, the one with the least trip time on `sample`."""
     plans = [planner.plan(demand) for demand in (mean_demand, *sample)]
-    distinct = {
-        frozenset(buses.items()): buses for buses in (planner.static, *(plan.routes for plan in plans))
-    }
+    distinct = {frozenset(buses.items()): buses for buses in (planner.static, *(plan.routes for plan in plans))}
     rivals = list(distinct.values())[1:]
     bounds = [sum(planner.screen.lower_bound(buses, demand) for demand in sample) for buses in rivals]
 

@@ -49,7 +49,7 @@ def choose_with_cp_sat(
 ) -> Choice:
     unit = (demand.sum() or 1.0) / CP_SAT_UNITS
     in_units = replace(fleet, capacity=fleet.capacity / unit)
-    program, chosen = _by_legs(network, in_units, np.round(demand / unit), options, whole=True)
+    program, chosen = _by_legs(network, in_units, np.rint(demand / unit), options, whole=True)
     solution = program.solve("sat", _CP_SAT, seconds)
     # A bound on the discretised model says nothing of the true one.
     return Choice(_plan_of(solution.values, chosen, options), -np.inf, solution.proven)

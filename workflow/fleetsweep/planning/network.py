@@ -28,9 +28,7 @@ class Network:
     @cached_property
     def routes(self) -> list[Route]:
         """Every candidate, the base route first."""
-        return [self.base] + [
-            route for size in range(2, self.size) for route in best_orders(self.travel, size)
-        ]
+        return [self.base] + [route for size in range(2, self.size) for route in best_orders(self.travel, size)]
 
     @cached_property
     def undominated_routes(self) -> list[Route]:

@@ -34,9 +34,7 @@ class Plan:
 class Planner:
     """Plans and replays for one network and fleet. No result depends on the calls before it."""
 
-    def __init__(
-        self, network: Network, fleet: Fleet, backend: str = "scip", time_limit: float | None = None
-    ) -> None:
+    def __init__(self, network: Network, fleet: Fleet, backend: str = "scip", time_limit: float | None = None) -> None:
         load_kernels()
         self.network, self.fleet, self.screen = network, fleet, Screen(network, fleet)
         self.static: Buses = {network.base: fleet.size}
@@ -64,9 +62,7 @@ class Planner:
         if seconds > 0:
             choose = choose_with_scip if self._backend == "scip" else choose_with_cp_sat
             options = sorted({*screened.rivals, *best.items()})
-            choice = choose(
-                self.network, self.fleet, forecast, options, seconds if seconds < np.inf else None
-            )
+            choice = choose(self.network, self.fleet, forecast, options, seconds if seconds < np.inf else None)
             if choice.buses is not None:
                 chosen_minutes = self.replay(choice.buses, forecast).trip_minutes
                 if chosen_minutes < minutes * (1 - TIE):

@@ -41,9 +41,7 @@ def _can_carry(network: Network, demand: Floats, capacity: float, size: int, fre
 
     seats = program.constraints(-np.inf, np.zeros((stations, stations)))
     program.add(seats, flow)
-    route, one, other = np.array(
-        [(r, *link) for r, stops in enumerate(network.routes) for link in pairwise(stops)]
-    ).T
+    route, one, other = np.array([(r, *link) for r, stops in enumerate(network.routes) for link in pairwise(stops)]).T
     program.add(seats[one, other], buses[route], -capacity)
     program.add(seats[other, one], buses[route], -capacity)
     return program.solve("scip", SCIP_EXACT).objective <= 1e-6

@@ -58,9 +58,7 @@ def read_coordinates(file: CoordinateFile, stations: Sequence[Station], remarks:
     return points
 
 
-def _rows(
-    layout: Layout, file: CoordinateFile, stations: Sequence[Station], remarks: Remarks
-) -> pd.DataFrame:
+def _rows(layout: Layout, file: CoordinateFile, stations: Sequence[Station], remarks: Remarks) -> pd.DataFrame:
     given = file.columns.model_dump(exclude_none=True)
     # Of several columns of ids and names, the one that the demand speaks in.
     choices = layout.matching(_STATION) if "station" not in given else []

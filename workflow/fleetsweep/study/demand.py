@@ -61,9 +61,7 @@ def describe_totals(trips: Trips | SyntheticTrips) -> dict[str, Any]:
     dropped = totals.tally.dropped.items()
     return {
         "rows": totals.tally.rows,
-        "dropped": [
-            {"reason": why, "rows": rows, "examples": totals.tally.examples[why]} for why, rows in dropped
-        ],
+        "dropped": [{"reason": why, "rows": rows, "examples": totals.tally.examples[why]} for why, rows in dropped],
         "same_station_trips": totals.same_station,
         "trips": float(totals.hourly_trips.sum()),
         "stations": len(trips.stations),
@@ -85,23 +83,17 @@ def station_demand(trips: Trips | SyntheticTrips, wanted: int | list[str]) -> St
     used = demand.any(axis=(1, 2))
     if not used.any():
         names = listed(chosen[index].name for index in order)
-        raise StudyError(
-            f"network.stations: there is no trip among {names}. Choose stations that exchange trips."
-        )
+        raise StudyError(f"network.stations: there is no trip among {names}. Choose stations that exchange trips.")
     days = np.unique(trips.totals.hours.astype("datetime64[D]"))
     return StationDemand([chosen[index] for index in order], hours[used], demand[used], days)
 
 
 def _most_active(trips: Trips | SyntheticTrips, count: int) -> dict[int, Station]:
     activity, stations = trips.totals.activity, trips.stations
-    ranked = sorted(
-        np.flatnonzero(activity).tolist(), key=lambda index: (-activity[index], stations[index].name)
-    )
+    ranked = sorted(np.flatnonzero(activity).tolist(), key=lambda index: (-activity[index], stations[index].name))
     if len(ranked) < count:
         names = listed(stations[index].name for index in ranked)
-        raise StudyError(
-            f"network.stations is {count}, but only {len(ranked)} stations have trips: {names}. Lower it."
-        )
+        raise StudyError(f"network.stations is {count}, but only {len(ranked)} stations have trips: {names}. Lower it.")
     return {index: stations[index] for index in ranked[:count]}
 
 
@@ -109,27 +101,17 @@ def _named(stations: list[Station], names: list[str]) -> dict[int, Station]:
     chosen: dict[int, Station] = {}
     for name in names:
         key = station_key(name)
-        found = [
-            index
-            for index, station in enumerate(stations)
-            if key in (station.keys[0], station_key(station.name))
-        ]
+        found = [index for index, station in enumerate(stations) if key in (station.keys[0], station_key(station.name))]
         found = found or [index for index, station in enumerate(stations) if key in station.keys]
         if not found:
             known = [text for station in stations for text in station.known_as]
             hint = did_you_mean(name, known) or f" It has {listed(station.name for station in stations)}."
-            raise StudyError(
-                f"network.stations: the demand has no station {name!r}.{hint} Quote names with commas."
-            )
+            raise StudyError(f"network.stations: the demand has no station {name!r}.{hint} Quote names with commas.")
         if len(found) > 1:
             rivals = listed(stations[index].name for index in found)
-            raise StudyError(
-                f"network.stations: {name!r} fits {rivals}. Give an id, or join them in demand.aliases."
-            )
+            raise StudyError(f"network.stations: {name!r} fits {rivals}. Give an id, or join them in demand.aliases.")
         station = stations[found[0]]
         if found[0] in chosen:
             raise StudyError(f"network.stations has {station.name!r} twice, once as {name!r}. Remove one.")
-        chosen[found[0]] = (
-            Station(station.known_as[0], station.known_as) if key == station.keys[0] else station
-        )
+        chosen[found[0]] = Station(station.known_as[0], station.known_as) if key == station.keys[0] else station
     return chosen

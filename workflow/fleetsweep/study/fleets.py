@@ -16,10 +16,11 @@ def fleet_sizes(config: StudyFile, facts: dict[str, Any]) -> dict[int, int]:
     if sizes[capacity] > most:
         scale = config.demand.scale * most * capacity / load
         digits = 1 - math.floor(math.log10(scale))
+        fitting = math.floor(scale * 10**digits) / 10**digits
         raise StudyError(
             f"History's busiest hours put {load:,.1f} passengers on one link. At capacity {capacity} that needs "
             f"{sizes[capacity]} buses, but fleet.max_buses is {most}. Use grid.capacities of "
-            f"{buses_to_carry(load, most)} or more, set demand.scale to {math.floor(scale * 10**digits) / 10**digits:g} "
+            f"{buses_to_carry(load, most)} or more, set demand.scale to {fitting:g} "
             "or less, or raise fleet.max_buses."
         )
     return sizes

@@ -25,9 +25,7 @@ def window_days(window: Window, hours: Hours, remarks: Remarks) -> tuple[np.date
     inside = (days >= start) & (days <= end)
     if not inside.any():
         span = f"{start} to {window.end}" if window.end else f"from {start}"
-        raise StudyError(
-            f"The study window, {span}, is outside the data. {data} Move study.start and study.end."
-        )
+        raise StudyError(f"The study window, {span}, is outside the data. {data} Move study.start and study.end.")
     if inside[0]:
         raise StudyError(
             f"There is no history before study.start ({start}) to size the fleet by. {data} "
@@ -44,9 +42,7 @@ def draw(hours: Hours, count: int, seed: int) -> Hours:
     return np.sort(hours[order[:count]])
 
 
-def draw_study_hours(
-    window: Window, hours: Hours, start: np.datetime64, end: np.datetime64
-) -> tuple[Hours, int]:
+def draw_study_hours(window: Window, hours: Hours, start: np.datetime64, end: np.datetime64) -> tuple[Hours, int]:
     """The study hours, and how many there were to draw from."""
     available = hours[(hours >= start) & (hours < end + np.timedelta64(1, "D"))]
     if len(available) < window.hours:

@@ -73,14 +73,10 @@ def prepare_study(
         **asdict(remarks),
     }
     sample = draw(found.hours[history], config.analysis.history_hours, config.study.seed)
-    return Study(
-        [station.name for station in found.stations], travel, found.hours, demand, study_hours, sample, facts
-    )
+    return Study([station.name for station in found.stations], travel, found.hours, demand, study_hours, sample, facts)
 
 
-def _network(
-    config: schema.StudyFile, stations: list[Station], remarks: Remarks
-) -> tuple[Floats, Floats | None]:
+def _network(config: schema.StudyFile, stations: list[Station], remarks: Remarks) -> tuple[Floats, Floats | None]:
     network = config.network
     if not config.demand.path:
         chosen = [synthetic.NAMES.index(station.name) for station in stations]

@@ -58,9 +58,7 @@ def write_study(study: Study, output: Output) -> None:
     write_matrices(study.study_hours, study.demand_at(study.study_hours), output(layout.STUDY_HOURS))
     history = study.hours < study.start
     sample = np.concatenate([study.demand_at(study.history_hours), study.demand[history].mean(axis=0)[None]])
-    write_matrices(
-        np.append(study.history_hours, np.datetime64("NaT", "h")), sample, output(layout.HISTORY_SAMPLE)
-    )
+    write_matrices(np.append(study.history_hours, np.datetime64("NaT", "h")), sample, output(layout.HISTORY_SAMPLE))
     output(layout.FACTS).write_text(json.dumps(study.facts, indent=1, ensure_ascii=False), encoding="utf-8")
 
 

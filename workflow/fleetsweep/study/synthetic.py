@@ -43,7 +43,7 @@ def coordinates() -> Floats:
 
 def travel_minutes() -> Floats:
     distance = np.linalg.norm(_KILOMETRES[:, None] - _KILOMETRES, axis=2)
-    return np.round(np.where(distance > 0, _STOP_MINUTES + MINUTES_PER_KILOMETRE * distance, 0.0), 2)
+    return np.where(distance > 0, _STOP_MINUTES + MINUTES_PER_KILOMETRE * distance, 0.0).round(2)
 
 
 def hourly_trips() -> tuple[Hours, Floats]:

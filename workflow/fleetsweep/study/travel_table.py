@@ -1,12 +1,13 @@
 """Travel times from a table: a row for each pair, or a square matrix."""
 
 from collections.abc import Sequence
+from itertools import permutations, product
 
 import pandas as pd
 
 from fleetsweep.arrays import Floats
 from fleetsweep.config.schema import TravelTimeFile
-from fleetsweep.errors import StudyError
+from fleetsweep.errors import StudyError, listed
 from fleetsweep.files.layout import Layout, open_layouts
 from fleetsweep.files.names import station_key
 from fleetsweep.files.paths import find_files
@@ -30,9 +31,7 @@ def read_travel_times(file: TravelTimeFile, stations: Sequence[Station], remarks
     label, names = ", ".join(path.name for path in paths), {*links.origin, *links.destination}
     keys = {name: station_key(name) for name in names}
     refuse_unmatched([s for s in stations if not set(s.keys) & set(keys.values())], sorted(names), label)
-    links = links.assign(start=links.origin.map(keys), end=links.destination.map(keys)).dropna(
-        subset="minutes"
-    )
+    links = links.assign(start=links.origin.map(keys), end=links.destination.map(keys)).dropna(subset="minutes")
     links = links[links.start != links.end]
     for _, same_pair in links[links.duplicated(["start", "end"], keep=False)].groupby(["start", "end"]):
         if same_pair.minutes.nunique() > 1:
@@ -41,6 +40,11 @@ def read_travel_times(file: TravelTimeFile, stations: Sequence[Station], remarks
                 f"{one.place} gives {one.minutes:g} minutes from {one.origin!r} to {one.destination!r}, and "
                 f"{other.place} gives {other.minutes:g}. Keep one."
             )
+    given = set(zip(links.start, links.end, strict=True))
+    if indirect := [
+        (a.name, b.name) for a, b in permutations(stations, 2) if given.isdisjoint(product(a.keys, b.keys))
+    ]:
+        remarks.note(f"{label} has no time for {listed(indirect, 3)}; each gets the quickest chain of other links.")
     return link_matrix(links, stations)
 
 
@@ -52,43 +56,38 @@ def _links(layout: Layout, file: TravelTimeFile, remarks: Remarks) -> pd.DataFra
         ends = {name: column for column, name in enumerate(layout.names) if column and name}
         cells = read_texts(layout, {"\0": 0} | ends)
         cells = cells[(cells[list(ends)] != "").any(axis=1)]
+        down, across = ({station_key(name): name for name in names} for names in (cells["\0"], ends))
+        for key in sorted(down.keys() ^ across.keys()):
+            raise StudyError(
+                f"{layout.label}: {(down | across)[key]!r} has a row or a column of the matrix, but not both. "
+                "Spell each station the same way on both sides."
+            )
         links = cells.melt("\0", var_name="destination", value_name="\1", ignore_index=False)
         links = links.rename(columns={"\0": "origin", "\1": "minutes"})
     else:
-        roles = choose_columns(
-            layout, given, {"origin": ORIGIN, "destination": DESTINATION, "minutes": _MINUTES}
-        )
+        roles = choose_columns(layout, given, {"origin": ORIGIN, "destination": DESTINATION, "minutes": _MINUTES})
         layout.note_choice(roles, remarks)
         links = read_texts(layout, roles)
     minutes = read_numbers(links.minutes, layout, file, remarks)
     absent = links.minutes.str.casefold().isin(_NO_LINK).to_numpy()
     nameless = ((links.origin == "") | (links.destination == "")).to_numpy()
-    for row in links[
-        (~absent & ~((minutes >= 0) & (minutes <= _MOST_MINUTES))) | (nameless & ~absent)
-    ].itertuples():
+    for row in links[(~absent & ~((minutes >= 0) & (minutes <= _MOST_MINUTES))) | (nameless & ~absent)].itertuples():
         raise StudyError(
             f"{layout.label}, line {row.Index}: from {row.origin!r} to {row.destination!r} is {row.minutes!r}. "
             f"Give both stations, and minutes from 0 to {_MOST_MINUTES}; or leave the time blank if there is no link."
         )
-    return links.assign(minutes=minutes, place=[f"{layout.label}, line {line}" for line in links.index])[
-        ~nameless
-    ]
+    return links.assign(minutes=minutes, place=[f"{layout.label}, line {line}" for line in links.index])[~nameless]
 
 
 def _as_matrix(layout: Layout) -> Layout | None:
     """A matrix has a row whose names stand again down the first column. Its corner may hold anything."""
     rows = layout.table.head
     for place, (_, cells) in enumerate(rows[:30]):
-        across = {station_key(cell) for cell in cells[1:]} - {""}
+        named = [key for key in map(station_key, cells[1:]) if key]
+        across = set(named)
         down = [key for _, row in rows[place + 1 :] if any(row[1:]) and (key := station_key(row[0]))]
-        shared = len(across & set(down))
-        if (
-            shared >= 2
-            and len(set(down)) == len(down)
-            and shared >= max(len(down), min(len(across), 200)) - 1
-        ):
-            if len(across) == sum(bool(cell.strip()) for cell in cells[1:]) and len(down) >= min(
-                len(across), 3
-            ):
-                return layout.with_header_at(place)
+        shared, all_distinct = len(across & set(down)), len(set(down)) == len(down) and len(across) == len(named)
+        # Only the first rows are at hand, and one name may be on one side alone.
+        if all_distinct and shared >= max(2, len(down) - 1, min(len(across), 200) - 1):
+            return layout.with_header_at(place)
     return None

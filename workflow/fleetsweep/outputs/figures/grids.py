@@ -29,9 +29,7 @@ def measure_grid(measure: str, results: Results) -> Figure:
             _curve(axes, curve, measure, name)
         axes.axhline(0, color="#bbbbbb", linewidth=0.7, zorder=0)
         if kind == "gain":
-            axes.axhline(
-                fleet[f"perfect_{measure}"], color=style.GREY, linewidth=0.9, label="Perfect forecast"
-            )
+            axes.axhline(fleet[f"perfect_{measure}"], color=style.GREY, linewidth=0.9, label="Perfect forecast")
             axes.axhline(
                 fleet[f"fixed_{measure}"],
                 color=style.GREY,
@@ -65,9 +63,7 @@ def smallest_gain(results: Results) -> Figure:
     return figure
 
 
-def _heat_map(
-    axes: Axes, table: pd.DataFrame, column: str, title: str, written: Callable[[float], str]
-) -> None:
+def _heat_map(axes: Axes, table: pd.DataFrame, column: str, title: str, written: Callable[[float], str]) -> None:
     grid = table.pivot(index="dynamic_share", columns="capacity", values=column)
     reach = float(grid.abs().max().max()) or 1.0
     axes.imshow(grid, cmap="RdBu", vmin=-reach, vmax=reach, aspect="auto")
@@ -81,9 +77,7 @@ def _heat_map(
 
 def gain_split(results: Results) -> Figure:
     table = results.tables["gain_split"]
-    figure = style.new_figure(
-        "Gain against the static fleet, with 95% intervals", 7.5, 2.2 + 0.3 * len(table)
-    )
+    figure = style.new_figure("Gain against the static fleet, with 95% intervals", 7.5, 2.2 + 0.3 * len(table))
     axes, places = figure.subplots(), np.arange(len(table))
     bars = (
         ("perfect", "Perfect forecast", style.BLUE, -0.2),
@@ -93,9 +87,7 @@ def gain_split(results: Results) -> Figure:
         gain = f"{name}_gain_minutes"
         axes.barh(places + shift, table[gain], 0.38, color=colour, label=label)
         axes.hlines(places + shift, table[f"{gain}_low"], table[f"{gain}_high"], color="black", linewidth=0.9)
-    axes.set_yticks(
-        places, (f"γ = {row.capacity}, α = {100 * row.dynamic_share:g}%" for row in table.itertuples())
-    )
+    axes.set_yticks(places, (f"γ = {row.capacity}, α = {100 * row.dynamic_share:g}%" for row in table.itertuples()))
     axes.axvline(0, color=style.GREY, linewidth=0.7)
     axes.set(xlabel="Gain (minutes per passenger)", ylim=(len(table) - 0.4, -0.6))
     style.legend_below(figure)

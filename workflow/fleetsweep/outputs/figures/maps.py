@@ -45,7 +45,9 @@ def network(results: Results) -> Figure:
         for index, point in enumerate(points):
             _draw_station(axes, index + 1, point, style.SKY if index in stops else "white")
         if route:
-            use = f"{route.hours_used} of {results.facts['hours_studied']} hours, {route.mean_buses:.1f} buses on average"
+            use = (
+                f"{route.hours_used} of {results.facts['hours_studied']} hours, {route.mean_buses:.1f} buses on average"
+            )
             axes.set_title(f"{'–'.join(str(stop + 1) for stop in stops)}\n{use}")
         else:
             axes.set_title("None: all buses stay on the base route (grey)")
@@ -63,23 +65,17 @@ def _has_coordinates(results: Results) -> bool:
 
 
 def _placing(results: Results) -> str:
-    return (
-        "" if _has_coordinates(results) else "\nNo coordinates were given: stations are placed by travel time"
-    )
+    return "" if _has_coordinates(results) else "\nNo coordinates were given: stations are placed by travel time"
 
 
 def _positions(results: Results) -> Floats:
     if _has_coordinates(results):
-        east, north = (
-            np.array([s[key] for s in results.facts["stations"]]) for key in ("longitude", "latitude")
-        )
+        east, north = (np.array([s[key] for s in results.facts["stations"]]) for key in ("longitude", "latitude"))
         east = (east - east[0] + 180) % 360 * np.cos(np.radians(north.mean()))
         return _KILOMETRES_A_DEGREE * np.column_stack([east - east.mean(), north - north.mean()])
     # Classical scaling: the flat layout whose distances best fit the travel times.
     centring = np.eye(len(results.travel)) - 1 / len(results.travel)
-    values, vectors = np.linalg.eigh(
-        -0.5 * centring @ ((results.travel + results.travel.T) / 2) ** 2 @ centring
-    )
+    values, vectors = np.linalg.eigh(-0.5 * centring @ ((results.travel + results.travel.T) / 2) ** 2 @ centring)
     return (vectors * np.sqrt(np.maximum(values, 0)))[:, :-3:-1]
 
 

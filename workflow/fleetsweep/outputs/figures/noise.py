@@ -21,9 +21,7 @@ def noise_densities(results: Results) -> Figure:
     moments = results.tables["moments"]
     sigmas = [sigma for sigma in moments.sigma.unique() if sigma > 0]
     rows = max(1, math.ceil(len(sigmas) / 2))
-    figure = new_figure(
-        "Noise densities, shifted to mean zero (tall peaks are cut off)", 7.5, 1.4 + 2.1 * rows
-    )
+    figure = new_figure("Noise densities, shifted to mean zero (tall peaks are cut off)", 7.5, 1.4 + 2.1 * rows)
     for place, sigma in enumerate(sigmas, 1):
         axes, noise = (
             figure.add_subplot(rows, min(2, len(sigmas)), place),
@@ -36,10 +34,9 @@ def noise_densities(results: Results) -> Figure:
                 markevery=(12 * index, 70),
                 **line_style(name),
             )
-        axes.set(
-            title=f"σ = {sigma:g}", xlabel="Noise δ (SDs of demand)", ylabel="Density", ylim=(0, 1.25 / sigma)
-        )
+        axes.set(title=f"σ = {sigma:g}", xlabel="Noise δ (SDs of demand)", ylabel="Density", ylim=(0, 1.25 / sigma))
     if not sigmas:
+        figure.subplots().set_axis_off()
         figure.text(0.5, 0.5, "The only σ is 0: there is no noise.", ha="center")
     legend_below(figure)
     return figure

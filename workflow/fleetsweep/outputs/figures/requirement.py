@@ -14,9 +14,7 @@ def loss_against_rmsne(results: Results) -> Figure:
     best, limits = results.best_fleet, results.of_best_fleet("requirement").iloc[0]
     figure = style.new_figure(f"What forecast error costs\n{results.best_fleet_name}", 7.5, 5.8)
     axes, plainest = figure.subplots(), tuple(results.plainest_errors.values())
-    for (name, *settings), curve in results.of_best_fleet("summary").groupby(
-        ["distribution", *ERROR_AXES], sort=False
-    ):
+    for (name, *settings), curve in results.of_best_fleet("summary").groupby(["distribution", *ERROR_AXES], sort=False):
         look, start = style.line_style(name), [] if curve.bias.any() else [0.0]
         if tuple(settings) != plainest:
             look |= {"alpha": 0.3, "label": "Faint: other correlation, exponent or bias"}
@@ -25,13 +23,9 @@ def loss_against_rmsne(results: Results) -> Figure:
         allowed, label = (1 - limits.keep_share) * best.perfect_gain_minutes, f"{100 * limits.keep_share:g}%"
         axes.axhline(allowed, color=style.GREY, linewidth=1, label=f"Below: {label} of the gain is kept")
         fixed = best.forecasting_gain_minutes
-        axes.axhline(
-            fixed, color=style.GREY, linewidth=1, linestyle="--", label="Below: beats the fixed plan"
-        )
+        axes.axhline(fixed, color=style.GREY, linewidth=1, linestyle="--", label="Below: beats the fixed plan")
     for row, marker in zip(results.of_best_fleet("forecasts").itertuples(), cycle("*Pph8<>"), strict=False):
-        axes.vlines(
-            row.rmsne, row.loss_minutes_low, row.loss_minutes_high, color="black", linewidth=0.9, zorder=4
-        )
+        axes.vlines(row.rmsne, row.loss_minutes_low, row.loss_minutes_high, color="black", linewidth=0.9, zorder=4)
         look = {
             "color": style.SKY,
             "markeredgecolor": "black",

@@ -9,6 +9,8 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.transforms import Bbox
 
 from fleetsweep.outputs.results import Results
 
@@ -61,37 +63,32 @@ def house_style() -> Iterator[None]:
 
 def new_figure(title: str, width: float, height: float) -> Figure:
     figure = Figure((max(width, 7.0), height), layout="constrained")
-    figure.suptitle(
-        "\n".join(textwrap.fill(line, int(figure.get_figwidth() * 11.5)) for line in title.split("\n"))
-    )
+    figure.suptitle("\n".join(textwrap.fill(line, int(figure.get_figwidth() * 11.5)) for line in title.split("\n")))
     return figure
 
 
 def legend_below(figure: Figure, columns: int = 3) -> None:
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     if entries:
-        figure.legend(
-            entries.values(), entries.keys(), loc="outside lower center", ncols=columns, handlelength=3
-        )
+        figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns, handlelength=3)
 
 
 def errors_shown(results: Results) -> str:
     """Names the error settings that a figure is limited to, unless they are the paper's and the only ones."""
     if not any(results.tables["summary"][axis].any() for axis in results.plainest_errors):
         return ""
-    return "\nAt " + ", ".join(
-        f"{axis.replace('_', ' ')} {x:g}" for axis, x in results.plainest_errors.items()
-    )
+    return "\nAt " + ", ".join(f"{axis.replace('_', ' ')} {x:g}" for axis, x in results.plainest_errors.items())
 
 
 def save(figure: Figure, results: Results, png: Path, pdf: Path) -> None:
     note = textwrap.wrap(results.source_note, int(figure.get_figwidth() * 17))
-    margin = (0.05 + 0.14 * len(note)) / figure.get_figheight()
-    figure.text(0.01, 0.04 / figure.get_figheight(), "\n".join(note), fontsize=7.5, color=GREY, va="bottom")
-    figure.set_layout_engine("constrained", rect=(0, margin, 1, 1 - margin))
-    figure.savefig(png, format="png", dpi=150)
-    figure.set_layout_engine("none")  # laying out costs more than drawing, and is done now
-    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    figure.text(0.01, -0.005, "\n".join(note), fontsize=7.5, color=GREY, va="top")
+    page = Bbox([[0, -0.06 - 0.14 * len(note)], [figure.get_figwidth(), figure.get_figheight() + 0.06]])
+    # Laying out costs more than drawing, so it is done once for both formats.
+    ConstrainedLayoutEngine().execute(figure)
+    figure.set_layout_engine(None)
+    figure.savefig(png, format="png", dpi=150, bbox_inches=page)
+    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None}, bbox_inches=page)

@@ -34,9 +34,7 @@ class _Work(NamedTuple):
 
 
 @entry_point
-def tighten(
-    problem: Problem, best: Incumbent, tolls: Floats, alive: Flags, clock: Floats, usage: Floats
-) -> float:
+def tighten(problem: Problem, best: Incumbent, tolls: Floats, alive: Flags, clock: Floats, usage: Floats) -> float:
     """Returns a lower bound on the plans within `alive`: infinite if none can beat `best`.
 
     Narrows `alive`, leaves the best clock in `clock`, and in `usage` how often each option was picked.
@@ -86,9 +84,7 @@ def tighten(
 def _make_work(problem: Problem, tolls: Floats, alive: Flags) -> _Work:
     pairs, stations, (routes, width) = len(problem.origin), len(problem.travel), alive.shape
     each_leg = (stations, stations, pairs)
-    takers = Takers(
-        np.empty((stations, stations), np.int64), np.empty(each_leg, np.int64), np.empty(each_leg)
-    )
+    takers = Takers(np.empty((stations, stations), np.int64), np.empty(each_leg, np.int64), np.empty(each_leg))
     values, rest = np.empty((routes, width)), np.empty((routes + 1, width))
     plan, slope = np.zeros(routes, np.int64), np.empty((pairs, stations))
     return _Work(takers, make_riders(stations, pairs), tolls, alive, values, rest, plan, slope)
@@ -146,9 +142,7 @@ def _relax(problem: Problem, work: _Work, routes: Ints, clock: Floats, slack: fl
 
 
 @kernel
-def _screen(
-    problem: Problem, best: Incumbent, work: _Work, routes: Ints, limit: float, few_plans: Ints
-) -> bool:
+def _screen(problem: Problem, best: Incumbent, work: _Work, routes: Ints, limit: float, few_plans: Ints) -> bool:
     """Rules out options, and values the plans that are left if they are few. True if that settles them all."""
     rule_out(work.values, routes, work.rest, limit, work.alive)
     found = list_plans(work.values, routes, work.rest, limit, few_plans)
@@ -174,15 +168,11 @@ def _step(problem: Problem, direction: Floats, hoped_rise: float, clock: Floats)
     norm = 1e-12
     for pair in range(len(clock)):
         for station in range(clock.shape[1]):
-            capped = (
-                station == problem.destination[pair] and clock[pair, station] >= problem.overflow_charge[pair]
-            )
+            capped = station == problem.destination[pair] and clock[pair, station] >= problem.overflow_charge[pair]
             if station != problem.origin[pair] and not (capped and direction[pair, station] > 0.0):
                 norm += problem.passengers[pair] * direction[pair, station] ** 2
     for pair in range(len(clock)):
         charge = problem.overflow_charge[pair]
         for station in range(clock.shape[1]):
             moved = clock[pair, station] + hoped_rise / norm * direction[pair, station]
-            clock[pair, station] = (
-                0.0 if station == problem.origin[pair] else min(charge, max(-charge, moved))
-            )
+            clock[pair, station] = 0.0 if station == problem.origin[pair] else min(charge, max(-charge, moved))

@@ -42,19 +42,17 @@ def cache_folder() -> Path | None:
 
 def kernel(function: Function) -> Function:
     """A function that only other kernels call."""
-    return cast(
-        Function, numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
-    )
+    return cast(Function, numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
 
 
 def entry_point(function: Function) -> Function:
     """A kernel that Python calls. Its machine code, with that of all it calls, is kept on disk."""
-    folder, usual = cache_folder(), numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
+    folder, usual = cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
     try:
         return cast(Function, numba.njit(error_model="numpy", cache=folder is not None)(function))
     finally:
-        numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
+        numba.config.CACHE_DIR = usual
 
 
 @contextmanager

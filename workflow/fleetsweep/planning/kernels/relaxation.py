@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetsweep.arrays import Flags, Floats, Ints
+from fleetsweep.arrays import Flags, Floats, Ints, Whole
 from fleetsweep.planning.kernels.compiler import kernel
 from fleetsweep.planning.kernels.problem import Problem, buses_on
 from fleetsweep.planning.kernels.seats import Riders, ration_seats
@@ -56,7 +56,7 @@ def value_options(
     tolls: Floats,
     alive: Flags,
     route: int,
-    first: int,
+    first: Whole,
     last: int,
     values: Floats,
 ) -> None:
@@ -66,9 +66,7 @@ def value_options(
     number, pairs, credits = takers
     for share in range(first, last + 1):
         all_tolls = tolls[route, share, 0, stops - 1] + tolls[route, share, 1, stops - 1]
-        values[route, share] = (
-            -problem.capacity * (share + fixed) * all_tolls if alive[route, share] else np.inf
-        )
+        values[route, share] = -problem.capacity * (share + fixed) * all_tolls if alive[route, share] else np.inf
     for on in range(stops):
         for off in range(stops):
             start, end = problem.stops[route, on], problem.stops[route, off]
@@ -84,9 +82,7 @@ def value_options(
                     for place in range(number[start, end]):
                         if credits[start, end, place] <= cost:
                             break
-                        saved += problem.passengers[pairs[start, end, place]] * (
-                            credits[start, end, place] - cost
-                        )
+                        saved += problem.passengers[pairs[start, end, place]] * (credits[start, end, place] - cost)
                     values[route, share] -= saved
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetsweep.arrays import Floats, Ints
+from fleetsweep.arrays import Floats, Ints, Whole
 from fleetsweep.planning.kernels.compiler import kernel
 
 
@@ -31,13 +31,11 @@ def make_riders(stations: int, pairs: int) -> Riders:
     most = stations * stations * (pairs + 1)
     low, high, pair = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most, np.int64)
     gain, size, refused = np.empty(most), np.empty(most), np.empty(most)
-    return Riders(
-        low, high, pair, gain, size, refused, np.empty(stations), np.empty(stations), low[:stations].copy()
-    )
+    return Riders(low, high, pair, gain, size, refused, np.empty(stations), np.empty(stations), low[:stations].copy())
 
 
 @kernel
-def ration_seats(riders: Riders, groups: int, stops: int, seats: float) -> None:
+def ration_seats(riders: Riders, groups: Whole, stops: int, seats: float) -> None:
     """Fills `refused` and `worth`."""
     low, high, _, gain, size, refused, excess, worth, arc_into = riders
     for stop in range(stops):
@@ -88,7 +86,7 @@ def ration_seats(riders: Riders, groups: int, stops: int, seats: float) -> None:
 
 
 @kernel
-def _cheapest_paths(riders: Riders, arcs: int, stops: int) -> None:
+def _cheapest_paths(riders: Riders, arcs: Whole, stops: int) -> None:
     low, high, _, gain, size, refused, _, worth, arc_into = riders
     for stop in range(stops):
         arc_into[stop] = -1

@@ -6,7 +6,7 @@ worked out afresh from those prices, and holds for any prices at all.
 
 import numpy as np
 
-from fleetsweep.arrays import Floats, Ints
+from fleetsweep.arrays import Floats, Ints, Whole
 from fleetsweep.planning.kernels.compiler import entry_point, kernel
 from fleetsweep.planning.kernels.problem import Problem, buses_on
 
@@ -116,7 +116,7 @@ def _quickest_paths(
 
 @kernel
 def _enter(
-    column: Ints, length: int, cost: float, inverse: Floats, amounts: Floats, duals: Floats, direction: Floats
+    column: Ints, length: Whole, cost: float, inverse: Floats, amounts: Floats, duals: Floats, direction: Floats
 ) -> float:
     """Pivots on a column of ones in the given rows, if that helps. Returns the change in trip time."""
     rows = len(duals)

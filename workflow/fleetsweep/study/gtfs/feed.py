@@ -2,6 +2,7 @@
 
 from pathlib import PurePath
 
+import numpy as np
 import pandas as pd
 
 from fleetsweep.config.schema import TableFile
@@ -71,7 +72,7 @@ def refuse_first(texts: pd.Series, name: str, mend: str) -> None:
 
 
 def _checked(values: pd.Series, texts: pd.Series, name: str, form: str) -> pd.Series:
-    refuse_first(texts[values.isna() & (texts != "")], name, f"Write it as {form}.")
+    refuse_first(texts[~np.isfinite(values) & (texts != "")], name, f"Write it as {form}.")
     return values
 
 
@@ -81,12 +82,8 @@ def _is_table(member: str) -> bool:
 
 def _table(layout: Layout, name: str) -> pd.DataFrame:
     required, optional = (columns.split() for columns in _COLUMNS[name])
-    roles = {
-        column: found[0] for column in required + optional if (found := layout.matching(column_key(column)))
-    }
+    roles = {column: found[0] for column in required + optional if (found := layout.matching(column_key(column)))}
     for column in required:
         if column not in roles:
-            raise StudyError(
-                f"{layout.label} has no column {column}, which GTFS requires. {layout.what_there_is()}"
-            )
+            raise StudyError(f"{layout.label} has no column {column}, which GTFS requires. {layout.what_there_is()}")
     return read_texts(layout, roles, skip_totals=False).reindex(columns=required + optional, fill_value="")

@@ -25,9 +25,7 @@ def read_gtfs(path: str, stations: Sequence[Station], remarks: Remarks) -> tuple
     stops = Stops(feed["stops.txt"], stations, Path(path).name, remarks)
     rides, changes = Rides(feed, stops.place, remarks), _Changes(feed["transfers.txt"], stops)
     minutes = np.array([_minutes_from(origin, size, rides, changes) for origin in range(size)])
-    remarks.note(
-        f"{Path(path).name}: travel times are medians over the feed's trips, with no time for changing."
-    )
+    remarks.note(f"{Path(path).name}: travel times are medians over the feed's trips, with no time for changing.")
     coordinates = stops.coordinates[:size]
     return minutes, None if np.isnan(coordinates).any() else coordinates
 
@@ -41,12 +39,8 @@ class _Changes:
         self._barred = set()
         table = table[(table.from_stop_id != "") & (table.to_stop_id != "")]
         for column in ("from_stop_id", "to_stop_id"):
-            refuse_first(
-                table[column][~table[column].isin(stops.place.index)], name, "Add that stop to stops.txt."
-            )
-        table = table.assign(
-            kind=numbers(table, "transfer_type", name), wait=numbers(table, "min_transfer_time", name)
-        )
+            refuse_first(table[column][~table[column].isin(stops.place.index)], name, "Add that stop to stops.txt.")
+        table = table.assign(kind=numbers(table, "transfer_type", name), wait=numbers(table, "min_transfer_time", name))
         stops_in = stops.place.value_counts()
         for row in table.itertuples():
             start, end = int(stops.place[row.from_stop_id]), int(stops.place[row.to_stop_id])
@@ -57,9 +51,7 @@ class _Changes:
                     self._barred.add(start)
             elif start != end and row.kind != _NO_THROUGH_RIDE:
                 on_foot = (
-                    np.nan_to_num(kilometres(stops.coordinates[start], stops.coordinates[end]))
-                    / _WALKING_KMH
-                    * 60
+                    np.nan_to_num(kilometres(stops.coordinates[start], stops.coordinates[end])) / _WALKING_KMH * 60
                 )
                 minutes = float(on_foot if np.isnan(row.wait) else row.wait / 60)
                 self._walks[start][end] = min(minutes, self._walks[start].get(end, np.inf))

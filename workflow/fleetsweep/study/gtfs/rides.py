@@ -49,9 +49,7 @@ class Rides:
             for pattern in self._calling_at[origin]:
                 for place, ride in _quickest_rides(pattern, origin).items():
                     samples[place].append(np.repeat(ride, pattern.runs))
-            self._known[origin] = {
-                to: float(np.median(np.concatenate(rides))) / 60 for to, rides in samples.items()
-            }
+            self._known[origin] = {to: float(np.median(np.concatenate(rides))) / 60 for to, rides in samples.items()}
         return self._known[origin]
 
 
@@ -80,9 +78,7 @@ def _runs(frequencies: pd.DataFrame) -> dict[str, int]:
 
 def _timed_calls(table: pd.DataFrame, place_of_stop: pd.Series, remarks: Remarks) -> pd.DataFrame:
     if on_demand := int((table.stop_id == "").sum()):
-        remarks.note(
-            f"GTFS: {on_demand:,} rows of {_NAME} name no stop, as for flexible service, and were skipped."
-        )
+        remarks.note(f"GTFS: {on_demand:,} rows of {_NAME} name no stop, as for flexible service, and were skipped.")
         table = table[table.stop_id != ""]
     arrival, departure = (seconds(table, column, _NAME) for column in ("arrival_time", "departure_time"))
     calls = pd.DataFrame(
@@ -104,8 +100,8 @@ def _timed_calls(table: pd.DataFrame, place_of_stop: pd.Series, remarks: Remarks
     faulty = calls.arrival.isna() | (calls.arrival < left_before)
     if faulty.any():
         remarks.warn(
-            f"GTFS: {calls.trip[faulty].nunique():,} of {calls.trip.nunique():,} trips were left out, as their times run "
-            f"backwards or their first or last stop has none; see {_NAME}, line {calls.index[faulty][0]}."
+            f"GTFS: {calls.trip[faulty].nunique():,} of {calls.trip.nunique():,} trips were left out, as their "
+            f"times run backwards or their first or last stop has none; see {_NAME}, line {calls.index[faulty][0]}."
         )
     return calls[~calls.trip.isin(calls.trip[faulty])]
 
@@ -119,9 +115,7 @@ def _interpolated(calls: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
     step = pd.Series(np.arange(len(calls), dtype=float), calls.index)
     by_distance = calls.distance.notna().groupby(calls.trip).transform("all")
     along = calls.distance.where(by_distance, step)
-    known = pd.DataFrame({"along": along, "arrival": calls.arrival, "departure": calls.departure}).mask(
-        blank, axis=0
-    )
+    known = pd.DataFrame({"along": along, "arrival": calls.arrival, "departure": calls.departure}).mask(blank, axis=0)
     before, after = known.groupby(calls.trip).ffill(), known.groupby(calls.trip).bfill()
     share = ((along - before.along) / (after.along - before.along)).fillna(0).clip(0, 1)
     time = before.departure + share * (after.arrival - before.departure)

@@ -21,22 +21,14 @@ _SAME_PLACE_KILOMETRES = 0.15
 class Stops:
     """`place` maps each stop_id to a number. The study's stations are places 0, 1, 2 and so on."""
 
-    def __init__(
-        self, table: pd.DataFrame, stations: Sequence[Station], label: str, remarks: Remarks
-    ) -> None:
-        refuse_first(
-            table.stop_id[table.stop_id.duplicated()], "stops.txt", "An earlier stop has that id; change one."
-        )
+    def __init__(self, table: pd.DataFrame, stations: Sequence[Station], label: str, remarks: Remarks) -> None:
+        refuse_first(table.stop_id[table.stop_id.duplicated()], "stops.txt", "An earlier stop has that id; change one.")
         self._table = table.reset_index(drop=True)
-        self._points = np.column_stack(
-            [numbers(table, column, "stops.txt") for column in ("stop_lat", "stop_lon")]
-        )
+        self._points = np.column_stack([numbers(table, column, "stops.txt") for column in ("stop_lat", "stop_lon")])
         self.parents = set(table.parent_station)
         self._group = self._under_parents()
         self._join_namesakes(remarks)
-        self._keys = {
-            column: self._table[column].map(station_key) for column in ("stop_id", "stop_code", "stop_name")
-        }
+        self._keys = {column: self._table[column].map(station_key) for column in ("stop_id", "stop_code", "stop_name")}
         matches = [self._match(station, label) for station in stations]
         missing = [station for station, groups in zip(stations, matches, strict=True) if not groups]
         refuse_unmatched(missing, [*table.stop_name, *table.stop_id], label)

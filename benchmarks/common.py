@@ -1,0 +1,44 @@
+"""The studies that the benchmarks use, and a way to time a command."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+from fleetsweep.config.loading import load_study_file
+from fleetsweep.config.schema import StudyFile
+
+ROOT = Path(__file__).parent.parent
+OUTPUT = ROOT / "results" / "benchmarks-run"
+# Reports its children's peak, which the kernel keeps; sampling would miss a short one.
+_PEAK = (
+    "import resource, subprocess, sys; code = subprocess.call(sys.argv[1:], stdout=sys.stderr);"
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss); sys.exit(code)"
+)
+
+
+def full_studies() -> dict[str, StudyFile]:
+    """The paper's grid on the synthetic city, and on Bengaluru if its files are at hand."""
+    studies = {"synthetic": load_study_file([ROOT / "examples/paper.yaml"])}
+    external = os.environ.get("FLEETSWEEP_TEST_DATA")
+    data = Path(external, "data/bengaluru") if external else ROOT / "examples/data"
+    if (data / "stationpair-hourly.parquet").exists():
+        files: dict[str, Any] = {
+            "demand": {"path": str(data / "stationpair-hourly.parquet")},
+            "network": {"gtfs": str(data / "gtfs.zip")},
+        }
+        studies["bengaluru"] = load_study_file([ROOT / "examples/bengaluru.yaml"], files)
+    else:
+        print(f"Bengaluru is left out: its files are not in {data}.")
+    return studies
+
+
+def timed(*command: object, cwd: Path = ROOT) -> tuple[float, float]:
+    """Seconds, and the peak megabytes of the largest process that the command ran."""
+    start = time.perf_counter()
+    done = subprocess.run([sys.executable, "-c", _PEAK, *map(str, command)], cwd=cwd, capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(done.stderr)
+    return time.perf_counter() - start, int(done.stdout) / (1e6 if sys.platform == "darwin" else 1e6 / 1024)

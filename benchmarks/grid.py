@@ -1,0 +1,42 @@
+"""The paper's whole grid through Snakemake, from nothing, on 2 cores."""
+
+import json
+import shutil
+import sys
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from benchmarks.common import OUTPUT, ROOT, full_studies, timed
+
+
+def run_study(name: str, settings: dict[str, Any], *options: str) -> tuple[float, float, Path]:
+    folder = OUTPUT / name
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    (folder / "study.yaml").write_text(json.dumps(settings | {"results": "results"}))
+    snakemake = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile", "--configfile", "study.yaml"]
+    return *timed(*snakemake, "--cores", 2, *options, cwd=folder), folder / "results"
+
+
+def job_costs(results: Path) -> pd.DataFrame:
+    """From Snakemake's own benchmark files."""
+    paths = sorted((results / "benchmarks").rglob("*.tsv"))
+    jobs = pd.concat([pd.read_csv(path, sep="\t") for path in paths], ignore_index=True)
+    steps = [path.relative_to(results / "benchmarks").parts[0].removesuffix(".tsv") for path in paths]
+    return jobs.groupby(steps).agg(
+        jobs=("s", "size"), total_s=("s", "sum"), longest_s=("s", "max"), mb=("max_rss", "max")
+    )
+
+
+def main() -> None:
+    for name, config in full_studies().items():
+        seconds, megabytes, results = run_study(name, config.as_settings())
+        status = pd.read_parquet(results / "tables/runs.parquet", columns=["status"]).status.value_counts().to_dict()
+        print(f"{name}: {seconds:.0f} s, largest process {megabytes:.0f} MB, rows {status}")
+        print(job_costs(results).round(1).to_string(), flush=True)
+
+
+if __name__ == "__main__":
+    main()

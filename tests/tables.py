@@ -1,0 +1,33 @@
+"""Small tables of trips, and a quick way to read them."""
+
+import numpy as np
+
+from fleetsweep.config.schema import Demand
+from fleetsweep.files.remarks import Remarks
+from fleetsweep.files.small_tables import read_aliases
+from fleetsweep.files.station_directory import Station
+from fleetsweep.files.trips import Trips
+
+
+def write(folder, name, content):
+    path = folder / name
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return str(path)
+
+
+def open_trips(path, remarks=None, **settings):
+    demand, remarks = Demand(path=path, **settings), remarks or Remarks()
+    return Trips(demand, "demand", read_aliases(demand.aliases, remarks), remarks)
+
+
+def read_trips(path, remarks=None, **settings):
+    """{(hour, origin, destination): trips}"""
+    trips = open_trips(path, remarks, **settings)
+    names = [station.name for station in trips.stations]
+    hours, demand = trips.among(range(len(names)))
+    return {(str(hours[h]), names[o], names[d]): demand[h, o, d] for h, o, d in np.argwhere(demand)}
+
+
+def stations(*names):
+    return [Station(name, (name,)) for name in names]

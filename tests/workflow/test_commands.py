@@ -1,0 +1,68 @@
+import json
+import os
+import shutil
+
+import pytest
+
+from fleetsweep.cli.main import main
+from fleetsweep.pipeline.storage import checksum
+from running import FLEETSWEEP, ROOT, assert_same_tables, command, snakemake
+from town import edit_study, write_town
+
+
+def test_init_writes_a_study_that_checks_and_never_overwrites(tmp_path, capsys):
+    assert main(["init", str(tmp_path / "my study")]) == 0
+    assert main(["check", str(tmp_path / "my study/study.yaml")]) == 0
+    assert "Fleets:   19/10 buses" in capsys.readouterr().out
+    assert main(["init", str(tmp_path / "my study")]) == 1
+    assert "already there" in capsys.readouterr().err
+    assert sorted(path.name for path in (tmp_path / "my study").iterdir()) == ["profiles", "study.yaml"]
+
+
+def test_check_prints_what_it_found_even_when_it_refuses(tmp_path, capsys):
+    assert main(["check", str(write_town(tmp_path))]) == 0
+    printed = capsys.readouterr().out
+    for text in ("1,008 read, 0 dropped", "Centre; East; North; South", "4 of the 18", "Jobs:     4", "Solves:   8"):
+        assert text in printed
+    assert main(["check", str(edit_study(tmp_path, network={"travel_times": None}))]) == 1
+    printed = capsys.readouterr()
+    assert "busiest hour" in printed.out and "no travel times" in printed.err
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [({"grid": {"sigma": [1]}}, "Did you mean 'sigmas'"), ({"fleet": {"max_buses": 2}}, "fleet.max_buses is 2")],
+)
+def test_a_bad_study_is_refused_before_any_job(tmp_path, changes, message):
+    write_town(tmp_path, **changes)
+    assert message in snakemake(tmp_path, ok=False)
+    assert message in command(*FLEETSWEEP, "run", "study.yaml", cwd=tmp_path, ok=False)
+    assert not (tmp_path / "results").exists()
+
+
+def test_run_ends_with_the_answer_and_snakemakes_views_work(town):
+    output = command(*FLEETSWEEP, "run", town / "study.yaml", cwd=town)
+    assert "100%" in output and "jobid" not in output
+    for closing in (output, command(*FLEETSWEEP, "run", "study.yaml", cwd=town)):
+        assert "With a perfect forecast" in closing and "results/report.html" in closing
+    assert "solve_noisy" in command(*FLEETSWEEP, "run", "study.yaml", "--dag", cwd=town)
+    record = json.loads((town / "results/provenance.json").read_text())
+    assert record["inputs"][str(town / "trips.csv")] == checksum(town / "trips.csv")
+    assert "SCIP" in record["solvers"]["scip"] and record["packages"]["ortools"]
+    assert record["config"]["fleet"]["max_buses"] == 40 and record["config"]["forecasts"] == []  # not config.yaml's
+    snakemake(town, "--report", "snakemake.html", target="all")
+    assert "summary.csv" in (town / "snakemake.html").read_text()
+
+
+def test_the_generic_profile_submits_heavy_jobs_only(town, tmp_path):
+    clean = shutil.copytree(town / "results", tmp_path / "clean")
+    shutil.rmtree(town / "results/runs/perfect")
+    shutil.rmtree(town / "results/runs/static")
+    qsub = town / "qsub"
+    qsub.write_text('#!/bin/sh\necho "$@" >> submitted\nfor last; do :; done\nsh "$last" >/dev/null 2>&1\necho 1\n')
+    qsub.chmod(0o755)
+    path = os.environ | {"PATH": f"{town}:{os.environ['PATH']}"}
+    snakemake(town, "--profile", ROOT / "profiles/generic", "--seconds-between-status-checks", "1", env=path)
+    (submitted,) = (town / "submitted").read_text().splitlines()
+    assert "-N solve_perfect" in submitted and "mem=700mb" in submitted
+    assert_same_tables(town / "results", clean)

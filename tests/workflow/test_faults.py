@@ -1,0 +1,112 @@
+"""After each fault, running again ends with the clean run's tables and repeats no finished job."""
+
+import fcntl
+import os
+import resource
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+import psutil
+import pytest
+
+from fleetsweep.config.loading import load_study_file
+from fleetsweep.errors import StudyError
+from fleetsweep.pipeline.sweep import Sweep
+from running import FLEETSWEEP, assert_same_tables, command, jobs_run, kinds, modified, snakemake
+
+RUN = [*FLEETSWEEP, "run", "study.yaml", "tables", "--cores", "1"]
+A_RUN = "runs/normal/sigma_1/capacity_10/share_0.4/hours_1-4"
+
+
+@pytest.fixture
+def clean(town, tmp_path):
+    return shutil.copytree(town / "results", tmp_path / "clean")
+
+
+def wait_for(find):
+    deadline = time.monotonic() + 120
+    while not (found := find()):
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+    return found
+
+
+def test_a_killed_run_goes_on_where_it_stopped(town, clean):
+    shutil.rmtree(town / "results")
+    run = subprocess.Popen(RUN, cwd=town, start_new_session=True)
+    wait_for(lambda: len(list(town.glob("results/runs/**/*.parquet"))) >= 2)
+    os.killpg(run.pid, signal.SIGKILL)
+    run.wait()
+    finished = modified(town / "results/runs")
+    assert 2 <= len(finished) < 5 and (town / "results/UNFINISHED.txt").exists()
+    command(*RUN, cwd=town)
+    assert finished.items() <= modified(town / "results/runs").items()
+    assert not (town / "results/UNFINISHED.txt").exists()
+    assert_same_tables(town / "results", clean)
+
+
+def test_a_killed_job_is_tried_again(town, clean):
+    before = modified(town / "results/runs")
+    (town / f"results/{A_RUN}.parquet").unlink()
+    run = subprocess.Popen(RUN, cwd=town, stderr=subprocess.PIPE, text=True)
+
+    def job():
+        with suppress(psutil.Error):
+            children = psutil.Process(run.pid).children(recursive=True)
+            return next((child for child in children if child.cmdline()[-1:] == ["fleetsweep.jobs"]), None)
+
+    wait_for(job).kill()
+    assert "It was killed" in run.communicate()[1] and run.returncode == 0
+    assert len(modified(town / "results/runs").items() - before.items()) == 1
+    assert_same_tables(town / "results", clean)
+
+
+def test_a_failed_write_leaves_no_file_and_is_named(town, clean):
+    shutil.rmtree(town / "results/tables")
+    size = (clean / "tables/runs.parquet").stat().st_size
+    job = Sweep(load_study_file([town / "study.yaml"])).job("collect_runs")
+    output = command(
+        *(sys.executable, "-m", "fleetsweep.jobs"),
+        cwd=town,
+        ok=False,
+        input=job.to_json(),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size // 2, size // 2)),
+    )
+    assert "Could not write" in output and "runs.parquet" in output
+    assert not list(town.glob("results/tables/*")) and not list(town.glob("results/.partial/*"))
+
+    blocked = town / "results/.receipts/tables/runs.parquet.json"
+    blocked.unlink()
+    blocked.mkdir()
+    output = command(*RUN, cwd=town, ok=False)
+    assert "Could not write" in output and "run the same command" in output
+    blocked.rmdir()
+    assert kinds(jobs_run(town)) == {}
+    assert_same_tables(town / "results", clean)
+
+
+def test_damaged_files_are_named_never_read_and_redone(town, clean):
+    for name in (f"{A_RUN}.parquet", "study/hours.parquet", "tables/summary.csv"):
+        path, before = town / "results" / name, (town / "results" / name).stat()
+        os.truncate(path, before.st_size // 2)
+        os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    with pytest.raises(StudyError, match="is damaged, so it was not read"):
+        Sweep(load_study_file([town / "study.yaml"])).job("collect_runs").run()
+    untouched = modified(town / "results")
+    assert f"{A_RUN}.parquet is damaged" in snakemake(town, "--dry-run")
+    assert modified(town / "results") == untouched
+    assert kinds(jobs_run(town)) == {"prepare_study": 1, "normal": 1}
+    assert_same_tables(town / "results", clean)
+    assert (town / "results/tables/summary.csv").read_bytes() == (clean / "tables/summary.csv").read_bytes()
+
+
+def test_a_second_run_on_the_same_folder_is_refused(town):
+
+    (town / "results/tables/summary.csv").unlink()
+    with (town / "results/.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        assert "Another run is writing" in command(*RUN, cwd=town, ok=False)

@@ -1,0 +1,140 @@
+"""Each change reruns just what it touches, and ends with the tables of a run from nothing."""
+
+import os
+import shutil
+import subprocess
+
+import pytest
+
+from fleetsweep.pipeline.code import reached_from
+from running import (
+    AFTER_SOLVING,
+    FLEETSWEEP,
+    ROOT,
+    assert_same_tables,
+    jobs_run,
+    kinds,
+    modified,
+    run_in_process,
+    snakemake,
+    table,
+)
+from town import edit_study, town_trips, write_town
+
+PLANNED = {"normal": 2, "perfect": 1, "fixed": 1}
+ALL = PLANNED | {"static": 1}
+PREPARE = {"prepare_study": 1}
+
+
+def rerun(town, tmp_path, **settings):
+    jobs = jobs_run(town, **settings)
+    assert_same_tables(town / "results", run_in_process(town / "study.yaml", results=tmp_path / "from nothing"))
+    return jobs
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({"grid": {"sigmas": [0.5, 1, 2]}}, {"normal": 1}),
+        ({"grid": {"capacities": [10, 20]}, "fleet": {"max_buses": 50}}, ALL),
+        ({"grid": {"sigmas": [1.0]}}, {}),
+        ({"grid": {"correlations": [0, 0.5]}}, {"normal": 2}),
+        ({"forecasts": ["last_week"]}, {"forecasts/last_week": 1, "forecast": 1}),
+        ({"study": {"seed": 1}}, PREPARE | ALL),
+        ({"demand": {"scale": 0.9}}, PREPARE | ALL),
+        ({"network": {"stations": 3}}, PREPARE | ALL),
+        ({"fleet": {"overflow_minutes": 30}}, ALL),
+        ({"solver": {"time_limit": 500}}, PLANNED),
+        ({"analysis": {"history_hours": 6}, "grid": {"sigmas": [1]}}, PREPARE | {"fixed": 1}),
+    ],
+    ids=str,
+)
+def test_a_changed_setting(town, tmp_path, changes, expected):
+    before = modified(town / "results/runs")
+    edit_study(town, **changes)
+    jobs = rerun(town, tmp_path)
+    assert kinds(jobs) == expected and jobs >= AFTER_SOLVING
+    if changes.keys() & {"grid", "forecasts"} and "analysis" not in changes:
+        assert before.items() <= modified(town / "results/runs").items()
+
+
+def test_a_second_run_does_nothing_even_reordered_touched_or_without_snakemakes_records(town):
+    assert jobs_run(town) == set()
+    edit_study(town, grid={"sigmas": [1.0, 0.5], "biases": [0]})
+    (town / "trips.csv").touch()
+    shutil.rmtree(town / ".snakemake")
+    assert jobs_run(town) == set()
+
+
+def test_the_value_of_time_solves_nothing(town, tmp_path):
+    before = table(town, "smallest_gain").yearly_gain
+    edit_study(town, analysis={"value_of_time": 26.86})
+    assert rerun(town, tmp_path) == {"tabulate", "record_provenance"}
+    assert before[0] != 0 and table(town, "smallest_gain").yearly_gain[0] == pytest.approx(2 * before[0])
+
+
+@pytest.mark.parametrize(("name", "old", "new"), [("trips.csv", ",2\n", ",3\n"), ("times.csv", ",6,", ",7,")])
+def test_new_content_of_the_same_size_and_date_is_seen_without_snakemakes_records(town, tmp_path, name, old, new):
+    path, before = town / name, (town / name).stat()
+    path.write_text(path.read_text().replace(old, new))
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    shutil.rmtree(town / ".snakemake")
+    assert kinds(rerun(town, tmp_path)) == PREPARE | ALL
+
+
+def test_a_changed_forecast_file_solves_only_its_own_jobs(town, tmp_path):
+    edit_study(town, forecasts=["mine.csv"])
+    for factor in (1, 2):
+        town_trips().eval(f"forecast = trips ** {factor}").to_csv(town / "mine.csv")
+        assert kinds(rerun(town, tmp_path)) == {"forecasts/mine": 1, "forecast": 1}
+
+
+def test_edited_code(town, tmp_path):
+    copy = tmp_path / "checkout"
+    for name in ("workflow", "profiles", "envs"):
+        shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copy(ROOT / "Snakefile", copy)
+    settings = {"root": copy, "env": os.environ | {"NUMBA_DISABLE_JIT": "1"}}  # to spare compiling the copy
+
+    def edit(module):
+        with (copy / "workflow/fleetsweep" / module).open("a") as file:
+            file.write("# edited\n")
+
+    edit("measures/summary.py")
+    edit("outputs/figures/grids.py")
+    assert rerun(town, tmp_path, **settings) == {"tabulate", "record_provenance"}
+    edit("planning/kernels/seats.py")
+    assert kinds(rerun(town, tmp_path, **settings)) == ALL
+
+
+def test_solves_depend_on_all_of_the_planner_and_on_nothing_later():
+    files, libraries = reached_from("solve")
+    package = ROOT / "workflow/fleetsweep"
+    assert set((package / "planning").rglob("*.py")) - files == {package / "planning/api.py"}
+    assert not {path.parent.name for path in files} & {"measures", "outputs", "figures", "config", "files", "cli"}
+    assert "ortools" in libraries and "matplotlib" not in libraries
+    assert package / "outputs/report.css" in reached_from("write_report")[0]
+
+
+def test_two_studies_in_one_folder_run_at_once_and_leave_each_other_alone(town):
+    before = modified(town / "results")
+    runs = [
+        subprocess.Popen(
+            [*FLEETSWEEP, "run", "study.yaml", "tables", "--config", f"results=seed{seed}", f"study={{seed: {seed}}}"],
+            cwd=town,
+        )
+        for seed in (0, 1)
+    ]
+    assert [run.wait() for run in runs] == [0, 0]
+    assert modified(town / "results") == before and jobs_run(town) == set()
+    assert_same_tables(town / "results", town / "seed0")
+    assert (town / "seed1/tables/runs.parquet").read_bytes() != (town / "seed0/tables/runs.parquet").read_bytes()
+
+
+def test_results_are_the_same_for_any_cores_and_hours_per_job(town, tmp_path):
+    write_town(tmp_path, grid={"sigmas": [0.5, 1]}, solver={"hours_per_job": 3})
+    snakemake(tmp_path, "--cores", "1")
+    assert_same_tables(town / "results", tmp_path / "results")
+    hourly = run_in_process(edit_study(tmp_path, solver={"hours_per_job": 1}), results=tmp_path / "hourly")
+    assert len(list(hourly.glob("runs/normal/**/*.parquet"))) == 8
+    assert_same_tables(town / "results", hourly)
