@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from collections import Counter
 from pathlib import Path
 
@@ -31,11 +32,19 @@ def jobs_run(folder, *options, **settings):
     logs = folder / "results/logs"
     before = modified(logs)
     snakemake(folder, *options, **settings)
-    return {name.removesuffix(".log") for name, time in modified(logs).items() if before.get(name) != time}
+    return {name.removesuffix(".log") for name, when in modified(logs).items() if before.get(name) != when}
 
 
 def modified(folder):
     return {str(path.relative_to(folder)): path.stat().st_mtime_ns for path in folder.rglob("*") if path.is_file()}
+
+
+def wait_for(find):
+    deadline = time.monotonic() + 120
+    while not (found := find()):
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+    return found
 
 
 def kinds(jobs):

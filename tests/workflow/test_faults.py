@@ -16,7 +16,7 @@ import pytest
 from fleetsweep.config.loading import load_study_file
 from fleetsweep.errors import StudyError
 from fleetsweep.pipeline.sweep import Sweep
-from running import FLEETSWEEP, assert_same_tables, command, jobs_run, kinds, modified, snakemake
+from running import FLEETSWEEP, assert_same_tables, command, jobs_run, kinds, modified, snakemake, wait_for
 
 RUN = [*FLEETSWEEP, "run", "study.yaml", "tables", "--cores", "1"]
 A_RUN = "runs/normal/sigma_1/capacity_10/share_0.4/hours_1-4"
@@ -25,14 +25,6 @@ A_RUN = "runs/normal/sigma_1/capacity_10/share_0.4/hours_1-4"
 @pytest.fixture
 def clean(town, tmp_path):
     return shutil.copytree(town / "results", tmp_path / "clean")
-
-
-def wait_for(find):
-    deadline = time.monotonic() + 120
-    while not (found := find()):
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-    return found
 
 
 def test_a_killed_run_goes_on_where_it_stopped(town, clean):

@@ -10,7 +10,7 @@ _TOTAL = re.compile(r"\W*(grand |sub-?)?(totals?|totale|totaal|sum|summe|gesamt|
 def tidy(text: str) -> str:
     """Without stray spaces, control characters, or the quoting that a spreadsheet leaves."""
     text = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", text)).split())
-    quoted = re.fullmatch(r'=?"([^"]*)"', text)
+    quoted = text.endswith('"') and re.fullmatch(r'=?"([^"]*)"', text)
     return quoted[1].strip() if quoted else text
 
 

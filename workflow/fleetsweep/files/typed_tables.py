@@ -19,6 +19,8 @@ _BATCH_ROWS = 2**17
 
 
 def cell_text(value: Any) -> str:
+    if isinstance(value, str):
+        return value
     if value is None or value != value:
         return ""
     if isinstance(value, bytes):
@@ -29,7 +31,7 @@ def cell_text(value: Any) -> str:
         return str(int(value))
     text = str(value)
     # A fourth decimal keeps a number such as 1.234 from looking like thousands.
-    return text + "0" if not isinstance(value, str) and re.fullmatch(r"-?\d+\.\d{3}", text) else text
+    return text + "0" if re.fullmatch(r"-?\d+\.\d{3}", text) else text
 
 
 class ParquetTable:

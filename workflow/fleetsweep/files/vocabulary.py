@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import repeat
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -15,21 +15,22 @@ from fleetsweep.files.typed_tables import cell_text
 
 @dataclass(frozen=True)
 class Coded:
-    """One batch of a column. Row i holds `texts[codes[i]]`; texts are in order of first appearance."""
+    """One batch of a column. Row i holds `values[codes[i]]`; values are in order of first appearance."""
 
     codes: Ints
-    texts: list[str]
+    values: pa.Array
+
+    @cached_property
+    def texts(self) -> list[str]:
+        return list(map(cell_text, self.values.to_pylist()))
 
     def first_rows(self) -> Ints:
-        return np.searchsorted(np.maximum.accumulate(self.codes), np.arange(len(self.texts)))
+        return np.searchsorted(np.maximum.accumulate(self.codes), np.arange(len(self.values)))
 
 
 def encode(column: pa.Array) -> Coded:
-    column = _plain(column)
-    encoded = pc.dictionary_encode(column, null_encoding="encode")
-    values = encoded.dictionary.to_pylist()
-    already_text = pa.types.is_string(column.type) and not column.null_count
-    return Coded(encoded.indices.to_numpy(), values if already_text else list(map(cell_text, values)))
+    encoded = pc.dictionary_encode(_plain(column), null_encoding="encode")
+    return Coded(encoded.indices.to_numpy(), encoded.dictionary)
 
 
 def encode_times(column: pa.Array) -> Coded:
@@ -53,20 +54,20 @@ class Vocabulary:
         self.texts: list[str] = []
         self.beside: list[str] = []  # what another column holds on that first row
         self._lines: list[int] = []
-        self._codes: dict[str, int] = {}
+        self._known: dict[pa.DataType, tuple[pa.Array, Ints]] = {}  # values met, with their codes
 
     def add(self, coded: Coded, lines: Sequence[int] | Ints, beside: pa.Array | None) -> Ints:
-        codes = np.fromiter(map(self._codes.get, coded.texts, repeat(-1)), np.int64, len(coded.texts))
-        if len(new := np.flatnonzero(codes < 0)):
-            rows = coded.first_rows()[new]
-            others = [""] * len(rows) if beside is None else beside.take(rows).to_pylist()
-            for place, row, other in zip(new.tolist(), rows.tolist(), others, strict=True):
-                codes[place] = self._codes.setdefault(coded.texts[place], len(self.texts))
-                if codes[place] == len(self.texts):
-                    self.texts.append(coded.texts[place])
-                    self.beside.append(cell_text(other))
-                    self._lines.append(int(lines[row]))
-        return codes.astype(np.min_scalar_type(len(self.texts))).take(coded.codes)
+        known, codes = self._known.get(coded.values.type, (coded.values[:0], np.zeros(0, np.int64)))
+        places = pc.index_in(coded.values, known).fill_null(-1).to_numpy().copy()
+        if len(new := np.flatnonzero(places < 0)):
+            rows, values = coded.first_rows()[new], coded.values.take(new)
+            places[new] = len(known) + np.arange(len(new))
+            codes = np.append(codes, len(self.texts) + np.arange(len(new)))
+            self._known[values.type] = pa.concat_arrays([known, values]), codes
+            self.texts += map(cell_text, values.to_pylist())
+            self.beside += [""] * len(new) if beside is None else map(cell_text, beside.take(rows).to_pylist())
+            self._lines += [int(lines[row]) for row in rows]
+        return codes[places].astype(np.min_scalar_type(len(self.texts))).take(coded.codes)
 
     def example(self, code: int) -> str:
         """For a column of times, which keeps the value as written beside the rounded one."""

@@ -1,0 +1,40 @@
+"""Against a real SLURM, which .ci/with-slurm starts."""
+
+import os
+import subprocess
+
+import pytest
+from running import ROOT, SNAKEMAKE, assert_same_tables, command, modified, run_in_process, wait_for
+from town import edit_study, write_town
+
+pytestmark = pytest.mark.skipif(not os.environ.get("FLEETSWEEP_TEST_SLURM"), reason="run it with .ci/with-slurm")
+RUN = [*SNAKEMAKE, "tables", "--snakefile", ROOT / "Snakefile", "--configfile", "study.yaml"]
+RUN += ["--profile", ROOT / "profiles/slurm"]
+
+
+def queue(folder, states, fields):
+    rows = command("squeue", "--noheader", "--states", states, "--format", f"%Z|{fields}", cwd=folder).splitlines()
+    return [row.split("|")[1:] for row in rows if row.split("|")[0] == str(folder)]
+
+
+def test_a_study_runs_on_both_nodes_and_gives_the_local_results(tmp_path):
+    study = write_town(tmp_path, grid={"sigmas": [0.5, 1]}, solver={"hours_per_job": 2}, forecasts=["last_week"])
+    command(*RUN, cwd=tmp_path)
+    jobs = queue(tmp_path, "all", "%N|%T|%m")
+    assert len(jobs) == 9  # the solves, and no light step
+    assert {tuple(job) for job in jobs} == {("node1", "COMPLETED", "700M"), ("node2", "COMPLETED", "700M")}
+    assert_same_tables(tmp_path / "results", run_in_process(study, results=tmp_path / "local"))
+
+
+def test_a_cancelled_job_is_redone_with_more_memory_and_no_other_is(tmp_path):
+    run_in_process(write_town(tmp_path))
+    before = modified(tmp_path / "results/runs")
+    study = edit_study(tmp_path, grid={"sigmas": [1, 2]})
+    run = subprocess.Popen(RUN, cwd=tmp_path)
+    command("scancel", wait_for(lambda: queue(tmp_path, "running", "%i"))[0][0], cwd=tmp_path)
+    run.wait(timeout=300)
+    command(*RUN, cwd=tmp_path)
+    jobs = sorted(queue(tmp_path, "all", "%i|%T|%m"), key=lambda job: int(job[0]))
+    assert [job[1:] for job in jobs] == [["CANCELLED", "700M"], ["COMPLETED", "1400M"]]
+    assert before.items() <= modified(tmp_path / "results/runs").items()
+    assert_same_tables(tmp_path / "results", run_in_process(study, results=tmp_path / "local"))
