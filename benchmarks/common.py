@@ -11,7 +11,7 @@ from fleetsweep.config.loading import load_study_file
 from fleetsweep.config.schema import StudyFile
 
 ROOT = Path(__file__).parent.parent
-OUTPUT = ROOT / "results" / "benchmarks-run"
+OUTPUT = ROOT / "results" / "bench"
 # Reports its children's peak, which the kernel keeps; sampling would miss a short one.
 _PEAK = (
     "import resource, subprocess, sys; code = subprocess.call(sys.argv[1:], stdout=sys.stderr);"

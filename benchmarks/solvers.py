@@ -82,7 +82,8 @@ def compare(name: str, config: StudyFile) -> str:
     times, proven = np.array([fast(case) for case in cases(config, WIDE)]).T
     spread = ", ".join(f"{value:.1f}" for value in 1e3 * np.percentile(times, [50, 99, 100]))
     lines.append(
-        f"{name} fast, {WIDE} cases: mean {1e3 * times.mean():.1f} ms; median, 99%, most {spread}; {proven.sum():.0f} proven"
+        f"{name} fast, {WIDE} cases: mean {1e3 * times.mean():.1f} ms; median, 99%, most {spread}; "
+        f"{proven.sum():.0f} proven"
     )
     return "\n".join(lines)
 

@@ -4,6 +4,7 @@ import os
 import subprocess
 
 import pytest
+
 from running import ROOT, SNAKEMAKE, assert_same_tables, command, modified, run_in_process, wait_for
 from town import edit_study, write_town
 

@@ -1,5 +1,7 @@
 """A whole study's tables, worked out again from its runs."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
@@ -8,7 +10,7 @@ import pytest
 import fleetsweep
 from fleetsweep.errors import StudyError
 from fleetsweep.pipeline.parquet import VERSION_KEY, read_table
-from running import run_in_process, table
+from running import ROOT, run_in_process, table
 from town import MINUTES, NAMES, town_trips, write_town
 
 GRID = {"distributions": ["normal", "exponential", "weibull"], "sigmas": [0, 1, 2], "dynamic_shares": [0, 0.4]}
@@ -131,3 +133,21 @@ def test_forecast_sizing_adds_buses_within_the_limit(tmp_path):
     sizes = table(tmp_path, "runs").groupby("sigma").fleet_size.max()
     assert sizes[0.1] == table(tmp_path, "buses").fleet_size[0] < sizes[3] == 9
     assert "Forecasts added buses" in (tmp_path / "results/answer.txt").read_text()
+
+
+def test_the_released_columns_are_all_there(town):
+    released = {
+        "study/demand": "hour origin destination trips",
+        "study/travel_times": "origin destination minutes",
+        "tables/runs": "distribution sigma capacity dynamic_share hour passengers fleet_size forecast plan "
+        "planned_minutes trip_minutes perfect_minutes static_minutes overflow_passengers status gap",
+    }
+    for name, columns in released.items():
+        assert set(columns.split()) <= set(pq.read_schema(town / f"results/{name}.parquet").names)
+
+
+def test_the_manual_names_every_column(town):
+    manual = (ROOT / "docs/outputs.md").read_text()
+    for path in (town / "results/tables").glob("*.parquet"):
+        columns = {re.sub(r"_(low|high)$|^capacity_\d.*", "", name) for name in pq.read_schema(path).names} - {""}
+        assert [name for name in (path.stem, *columns) if f"`{name}`" not in manual] == []

@@ -35,7 +35,7 @@ def plain_errors():
 with plain_errors():
     study_file = load_study_file(
         [Path(path) for path in workflow.overwrite_configfiles or workflow.configfiles],
-        workflow.config_settings.config if workflow.config_settings.config_args else {},
+        workflow.config_settings.config,
     )
     sweep = Sweep(study_file)
     if workflow.is_main_process:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 
 from fleetsweep.files.names import tidy
 
@@ -50,6 +51,15 @@ class Stamp:
 
 def parse_stamp(text: str) -> Stamp | None:
     """A date, with or without a time."""
+    # A year has 35,000 quarter hours, but few days and few times of day, so each part is read once.
+    day, _, time = text.replace("T", " ", 1).partition(" ")
+    if ":" in time and not day.isdigit() and (stamp := _stamp(day)) and not stamp.clock and (clock := _clock(time)):
+        return Stamp(stamp.parts, stamp.order_open, clock)
+    return _stamp(text)
+
+
+@lru_cache(4096)
+def _stamp(text: str) -> Stamp | None:
     text = tidy(text).casefold()
     if re.fullmatch(r"\d{5}(?:[.,]\d+)?|1\d{9}(?:\d{3})?", text):
         return _from_number(float(text.replace(",", ".")))
@@ -88,6 +98,7 @@ def parse_clock(text: str) -> Clock | None:
     return _clock(text) or ((stamp := parse_stamp(text)) and stamp.clock) or None
 
 
+@lru_cache(4096)
 def _clock(text: str) -> Clock | None:
     found = _CLOCK.fullmatch(text)
     if found is None:

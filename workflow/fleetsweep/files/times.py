@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -66,9 +67,12 @@ def read_timeline(
 
 
 def _days_since_1970(stamp: Stamp | None, order: str) -> int | None:
-    if stamp is None:
-        return None
-    year, month, day = (stamp.parts[place] for place in _ORDERS[order if stamp.order_open else "year_first"])
+    return None if stamp is None else _day_number(stamp.parts, order if stamp.order_open else "year_first")
+
+
+@lru_cache(4096)
+def _day_number(parts: tuple[int, int, int], order: str) -> int | None:
+    year, month, day = (parts[place] for place in _ORDERS[order])
     year += 0 if year > 99 else 2000 if year < 70 else 1900
     try:
         return (date(year, month, day) - date(1970, 1, 1)).days if FIRST_YEAR <= year <= LAST_YEAR else None

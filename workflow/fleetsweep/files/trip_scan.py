@@ -25,6 +25,7 @@ from fleetsweep.files.times import read_timeline
 from fleetsweep.files.vocabulary import Coded, Vocabulary, encode, encode_times
 
 _THREADS = 2
+_MOST_STATIONS, _MOST_TIMES = 200_000, 2_000_000  # past these, the column is the wrong one
 _TIME_ROLES = ("time", "date", "hour")
 
 
@@ -108,6 +109,11 @@ class ScannedTable:
             codes[role] = vocabulary.add(
                 coded[role], batch.lines, raw.get(role if role in _TIME_ROLES else f"{role}_name")
             )
+            if len(vocabulary.texts) > (_MOST_TIMES if role in _TIME_ROLES else _MOST_STATIONS):
+                raise StudyError(
+                    f"{self.label}: {self.header[role]!r} has {len(vocabulary.texts):,} or more values, such as "
+                    f"{vocabulary.texts[-1]!r}. Check that it is the {role}, and that times have colons."
+                )
         if not self.has_counts:
             return CodedRows(batch.lines, codes, [], None, batch.misfits)
         counts = coded["count"]

@@ -53,7 +53,11 @@ def _history_mean(study: Study) -> Floats:
 
 def _from_file(forecast: Forecast, study: Study, remarks: Remarks) -> Floats:
     key = f"forecasts[{forecast.name}]"
-    aliases = {text: station["known_as"][0] for station in study.facts["stations"] for text in station["known_as"]}
+    aliases = {
+        text: station["known_as"][0]
+        for station in study.facts["stations"]
+        for text in (station["name"], *station["known_as"])
+    }
     trips = Trips(forecast, key, aliases, remarks)
     index = {station.keys[0]: place for place, station in enumerate(trips.stations)}
     chosen = [index.get(station_key(station["known_as"][0]), -1) for station in study.facts["stations"]]

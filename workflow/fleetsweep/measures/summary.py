@@ -66,6 +66,7 @@ def forecasts_table(evidence: Evidence) -> pd.DataFrame:
     draws = measure_draws(evidence, runs)
     for gain in ("gain", "gain_over_fixed"):
         draws[f"yearly_{gain}"] = draws[f"{gain}_minutes"] * evidence.money_a_year_per_minute
+    draws["weighted_yearly_gain"] = draws["weighted_gain_minutes"] * evidence.money_a_year_per_minute
     table = cell_table(evidence, runs, ["name", *FLEET], draws)
     errors = [pair_values(np.maximum(evidence.forecasts[name], 0) - evidence.actual) for name in table.name]
     table.insert(5, "mean_error", np.array([error.mean() / evidence.mean_demand for error in errors], float))

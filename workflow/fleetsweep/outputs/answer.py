@@ -34,7 +34,18 @@ def answer(results: Results) -> list[str]:
         _to_keep(limits),
         _to_break_even(limits),
         *forecasts,
+        *_worse_than_noise(results, limits),
     ]
+
+
+def _worse_than_noise(results: Results, limits: pd.Series) -> list[str]:
+    """The limit is for added noise, and must not be read as a promise when a real forecast belies it."""
+    forecasts = results.of_best_fleet("forecasts")
+    limit = limits.rmsne_tried if limits.keep_status == BEYOND else limits.keep_rmsne
+    short = forecasts.gain_minutes < limits.keep_share * results.best_fleet.perfect_gain_minutes
+    names = ", ".join(forecasts.name[short & (forecasts.rmsne <= limit)])
+    caution = f"Real errors cost more here than noise of the same size: {names} kept under {100 * limits.keep_share:g}%"
+    return [f"{caution} of the gain, though within the RMSNE limit."] if names else []
 
 
 def _to_keep(limits: pd.Series) -> str:
@@ -62,10 +73,12 @@ def _verdict(forecast: pd.Series, results: Results) -> str:
     if forecast.gain_over_fixed_minutes_low > 0:
         verdict = "beats"
     else:
-        verdict = "does worse than" if forecast.gain_over_fixed_minutes_high < 0 else "cannot be told from"
+        verdict = (
+            "does worse than" if forecast.gain_over_fixed_minutes_high < 0 else "is not clearly better or worse than"
+        )
     worth = with_interval(forecast, "yearly_gain_over_fixed", f" {results.analysis.currency} a year")
     return (
         f"The forecast {forecast['name']} (RMSNE {number(forecast.rmsne)}) saves "
-        f"{with_interval(forecast, 'gain_minutes', ' minutes')}. It {verdict} the fixed plan: "
-        f"the difference is worth {worth}."
+        f"{with_interval(forecast, 'gain_minutes', ' minutes')}. It {verdict} the fixed plan, "
+        f"against which it is worth {worth}."
     )

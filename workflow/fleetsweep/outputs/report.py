@@ -33,8 +33,17 @@ def render_report(results: Results, figures: dict[str, bytes], provenance: dict[
         best_rows=lambda name: results.of_best_fleet(name).to_dict("records"),
         images={name: base64.b64encode(png).decode() for name, png in figures.items()},
         provenance=provenance,
-        settings=yaml.safe_dump(provenance["config"], allow_unicode=True, default_flow_style=None),
+        settings=yaml.safe_dump(_without_blanks(provenance["config"]), allow_unicode=True, default_flow_style=None),
     )
+
+
+def _without_blanks(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_without_blanks, value))
+    if not isinstance(value, dict):
+        return value
+    inner = {key: _without_blanks(item) for key, item in value.items()}
+    return {key: item for key, item in inner.items() if item not in (None, [], {})}
 
 
 def _limit(row: dict[str, Any], name: str) -> str:

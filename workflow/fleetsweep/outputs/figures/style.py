@@ -90,5 +90,7 @@ def save(figure: Figure, results: Results, png: Path, pdf: Path) -> None:
     # Laying out costs more than drawing, so it is done once for both formats.
     ConstrainedLayoutEngine().execute(figure)
     figure.set_layout_engine(None)
+    for legend in figure.legends:  # or it follows the page's edge down onto the note
+        legend.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
     figure.savefig(png, format="png", dpi=150, bbox_inches=page)
     figure.savefig(pdf, format="pdf", metadata={"CreationDate": None}, bbox_inches=page)
