@@ -1,5 +1,8 @@
+import re
+
 import numpy as np
 import pytest
+from running import ROOT
 
 import fleetsweep
 
@@ -60,3 +63,9 @@ def test_bad_arguments_are_named(change, message):
 def test_bad_routes_are_refused(routes):
     with pytest.raises(ValueError, match="must be"):
         fleetsweep.replay(LINE, routes, DEMAND, capacity=10)
+
+
+def test_the_manuals_example_holds():
+    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
+    assert "assert" in example
+    exec(example, {})
