@@ -1,5 +1,7 @@
 # fleetsweep: what dynamic bus routing gains, and how good the demand forecast must be.
 
+import os
+
 from snakemake.utils import min_version
 
 min_version("9.27")
@@ -7,7 +9,7 @@ min_version("9.27")
 # Only as a fallback: Snakemake would otherwise merge the demo's values into the user's study.
 if not workflow.overwrite_configfiles:
 
-    configfile: f"{workflow.basedir}/config.yaml"
+    configfile: "config.yaml" if os.path.exists("config.yaml") else f"{workflow.basedir}/config.yaml"
 
 
 include: "workflow/rules/common.smk"

@@ -26,6 +26,10 @@ KEY = ("2024-03-13T07", "A", "B")
         "tap_on_time,tap_off_time,tap_on_stop,tap_off_stop,duration\n2024-03-13 07:05,2024-03-13 09:00,A,B,01:55",
         "Departure,Return,Departure station name,Return station name\n2024-03-13T07:05,2024-03-13T09:00,A,B",
         "service_date,entry_time,entry_station,exit_time,exit_station\n2024-03-13,7:05,A,9:00,B",
+        "fecha_destino_recorrido,fecha_origen_recorrido,id_estacion_origen,nombre_estacion_origen,"
+        "id_estacion_destino,nombre_estacion_destino\n2024-03-13 09:00,2024-03-13 07:05,1,A,2,B",
+        "start_time,start_station,start_station_name,end_station,end_station_name,total\n2024-03-13 07:05,1,A,2,B,2.75",
+        "card_id,time,from,to,duration\n77,2024-03-13 07:00,A,B,600",
         "trip,Datum,Stunde,von,nach,Anzahl\n88,13.03.2024,7,A,B,1",
     ],
 )
@@ -65,6 +69,14 @@ def test_unusable_rows_are_counted_by_reason_and_stop_the_run_past_a_share(tmp_p
 def test_many_rows_of_one_cell_are_not_taken_for_footnotes(tmp_path):
     with pytest.raises(StudyError, match="cannot be used"):
         open_trips(write(tmp_path, "trips.csv", HEADER + ROW * 100 + ROW.replace(",", ";") * 20))
+
+
+def test_ids_that_share_a_name_stay_apart_until_an_alias_joins_them(tmp_path):
+    rows = "".join(f"2024-03-13 07:05,{number},A,9,B\n" for number in (1, 2))
+    path, remarks = write(tmp_path, "trips.csv", "time,from_id,from_name,to_id,to_name\n" + rows), Remarks()
+    assert {origin for _, origin, _ in read_trips(path, remarks)} == {"A (1)", "A (2)"}
+    assert "share a name" in remarks.warnings[0]
+    assert read_trips(path, aliases={"A": "A"}) == {KEY: 2}
 
 
 def test_same_station_trips_are_counted(tmp_path):

@@ -2,9 +2,9 @@ import re
 
 import numpy as np
 import pytest
-from running import ROOT
 
 import fleetsweep
+from running import ROOT
 
 LINE = [[0, 10, np.inf], [10, 0, 20], [np.nan, 20, 0]]
 DEMAND = [[0, 30, 0], [0, 0, 0], [0, 0, 0]]

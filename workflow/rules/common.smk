@@ -35,7 +35,9 @@ def plain_errors():
 with plain_errors():
     study_file = load_study_file(
         [Path(path) for path in workflow.overwrite_configfiles or workflow.configfiles],
-        workflow.config_settings.config,
+        # The demo, run from elsewhere, writes there and not into the checkout.
+        ({} if workflow.overwrite_configfiles or Path("config.yaml").exists() else {"results": "results"})
+        | dict(workflow.config_settings.config),
     )
     sweep = Sweep(study_file)
     if workflow.is_main_process:

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stderr
 from pathlib import Path
 
-from snakemake.cli import args_to_api, parse_args
+from snakemake.cli import args_to_api, parse_args, parse_config
 
 from fleetsweep.cli.bundle import WORKFLOW
 from fleetsweep.config.loading import load_study_file
@@ -28,8 +28,13 @@ def run(study: Path, options: list[str]) -> int:
         raise StudyError(
             "`fleetsweep run` takes one study file. Leave out --configfile; use --config to override keys."
         )
-    if not arguments.config:
-        load_study_file([study])  # for a plain message where Snakemake's own reading of it would fail
+    try:
+        overrides = parse_config(arguments.config)
+    except ValueError:
+        raise StudyError(
+            f"--config takes key=value pairs, such as 'study={{seed: 2}}', not {arguments.config}."
+        ) from None
+    load_study_file([study], overrides)  # for a plain message where Snakemake's own reading of it would fail
     if arguments.cores is None and arguments.jobs is None:
         ours = ["--cores", "all", *ours]
     looking = any(getattr(arguments, name, None) for name in _LOOKING) and not arguments.report_after_run

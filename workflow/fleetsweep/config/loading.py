@@ -45,14 +45,14 @@ def load_study_file(paths: Sequence[Path], overrides: Mapping[str, Any] | None =
 
 def _read(path: Path) -> dict[str, Any]:
     try:
-        content = yaml.load(path.read_bytes(), _TextLoader)
+        content = yaml.load(path.read_text(encoding="utf-8-sig"), _TextLoader)
     except OSError as error:
         raise StudyError(f"{path}: {error.strerror}. `fleetsweep init DIR` writes a study file.") from None
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         mend = "Indent with spaces, set each key once, and put 'single quotes' around text that holds : # * or \\."
         raise StudyError(f"{path}{line}: {error.problem}. {mend}") from None
-    except yaml.YAMLError:
+    except (yaml.YAMLError, UnicodeError):
         raise StudyError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
     if not isinstance(content, dict | None):
         raise StudyError(f"{path} holds no `key: value` lines. `fleetsweep init DIR` writes a study file.")

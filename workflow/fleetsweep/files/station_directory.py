@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from fleetsweep.errors import StudyError
+from fleetsweep.errors import StudyError, listed
 from fleetsweep.files.names import station_key, station_name
 from fleetsweep.files.remarks import Remarks
 
@@ -48,6 +48,11 @@ class StationDirectory:
             Station(name if repeated[station_key(name)] == 1 else f"{name} ({texts[0]})", texts)
             for name, texts in zip(shown, known, strict=True)
         ]
+        if shared_names := sorted({name for name in shown if repeated[station_key(name)] > 1}):
+            remarks.warn(
+                f"Stations with different ids share a name, and were kept apart: {listed(shared_names, 5)}. "
+                "To join them, alias the name to itself in demand.aliases."
+            )
         for texts in known:
             if variants := [text for text in texts[1:] if station_key(text) == station_key(texts[0])]:
                 remarks.note(f"{variants[0]!r} was taken to be the station {texts[0]!r}.")
@@ -65,7 +70,7 @@ class StationDirectory:
     def _resolve(self, value: str) -> str:
         """Follows aliases to their end."""
         chain, key = [station_name(value)], station_key(value)
-        if key not in self._aliases and station_key(self._names.get(key, "")) in self._aliases.keys() - {""}:
+        if key not in self._aliases and key in self._names and station_key(self._names[key]) in self._aliases:
             chain = [self._names[key]]
         while chain[-1] and (key := station_key(chain[-1])) in self._aliases:
             chain.append(self._aliases[key])

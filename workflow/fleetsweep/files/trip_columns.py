@@ -20,13 +20,17 @@ _FILLER = f"(?:{_PLACE}|{_NAME}|id|code|no|num|number)*"
 ORIGIN, DESTINATION = (f"{_FILLER}(?:{side}){_FILLER}" for side in (_START, _END))
 _HOUR = "hour|hora|heure|stunde|hr"
 _WHEN = f".*(?:time|date|day|fecha|datum|zeit|period|{_HOUR}).*|(?:{_START}|tapped|created)(?:at)?|ts|ds|when"
-_MOMENT = "(?:at|time|date|day|hour|fecha|hora|stamp|local|utc|of|de)"
+_MOMENT = "(?:at|time|date|day|hour|fecha|hora|stamp|local|utc|of|de|recorrido)"
 _AT_START, _AT_END = (
     f"(?:trip|ride|rental|journey|.pep)?{_MOMENT}*(?:{side}){_MOMENT}*" for side in (_START, f"{_END}|stop")
 )
 _RIDERS = "trips?|riders(?:hip)?|passengers?|pax|journeys|rides|boardings|exits|entries|viajes|fahrten|demand"
 _COUNT = f"(?:n|num|numberof|noof|total|sum|estimated|average|hourly)*(?:{_RIDERS})(?:count|total)?(?<!^trip)"
-_COUNT += "|counts?|cnt|n|volume|flow|total|anzahl|cantidad|throughput"
+_COUNT += "|counts?|cnt|n|volume|flow|anzahl|cantidad|throughput"
+_NO_COUNT = (
+    ".*(?:id|no|number|code|card|fare|price|amount|year|month|day|week|age|time|line|route|bike|index|unnamed0)"
+    "|.*(?:duration|distance|seconds|minutes|lat|lon|lng).*"
+)
 _FORECAST = "(?:forecast|predict).*|.*(?:forecast|prediction)|pred|yhat"
 HEADER_WORDS = f"{ORIGIN}|{DESTINATION}"
 
@@ -115,7 +119,9 @@ def _add_stations(layout: Layout, roles: dict[str, int]) -> None:
             continue
         free = [column for column in layout.matching(pattern) if column not in roles.values()]
         free = [column for column in free if not layout.mostly(column, _is_written_time)]
-        ids = [column for column in free if column in layout.matching(".*(?:id|code|(?<!desti)no|num|number)")]
+        ids = [column for column in free if column in layout.matching("id.*|.*(?:id|code|(?<!desti)no|num|number)")]
+        if not ids and len(free) == 2:  # as in start_station and start_station_name
+            ids = [column for column in free if column not in layout.matching(f".*(?:{_NAME}).*")]
         names = [column for column in free if column not in ids]
         roles[role] = layout.one_of(ids or names, role)
         if ids and len(names) == 1:
@@ -144,20 +150,33 @@ def _is_written_time(value: str) -> bool:
 def _add_count(layout: Layout, roles: dict[str, int], all_named: bool, is_forecast: bool, remarks: Remarks) -> None:
     free = [column for column in range(len(layout.names)) if column not in roles.values()]
     counts = [column for column in layout.matching(_COUNT) if column in free and layout.mostly(column, is_number)]
+    binned = _in_bins(layout, roles)
+    # Beside single trips, a total is more likely a fare.
+    counts = counts or [column for column in layout.matching("total") if column in free and binned]
+    unknown = [
+        column
+        for column in free
+        if binned
+        and layout.mostly(column, is_number)
+        and column not in layout.matching(_NO_COUNT)
+        and (layout.names[column] or not layout.has_header)
+    ]
     if is_forecast:
         roles["count"] = layout.one_of([c for c in layout.matching(_FORECAST) if c in free] or counts, "forecast")
     elif counts and not all_named:
         roles["count"] = layout.one_of(counts, "count")
-    elif suspects := counts or [c for c in free if layout.mostly(c, is_number) and _on_the_hour(layout, roles)]:
+    elif suspects := counts or unknown:
         doubt = f"{layout.label}: {layout.describe(suspects[-1])} may be a count of trips"
         if not all_named:
             raise StudyError(
-                f"{doubt}, since all times are whole hours. If so, name it as {layout.key}.columns.count. "
+                f"{doubt}, since all times are round. If so, name it as {layout.key}.columns.count. "
                 "If each row is one trip, name the time, origin and destination columns there."
             )
         remarks.warn(f"{doubt}, but each row was taken as one trip. If it is, set {layout.key}.columns.count.")
 
 
-def _on_the_hour(layout: Layout, roles: dict[str, int]) -> bool:
-    clocks = map(parse_clock, layout.values(roles.get("hour", roles.get("time", 0))))
-    return not any(clock and clock.minutes % 60 for clock in clocks)
+def _in_bins(layout: Layout, roles: dict[str, int]) -> bool:
+    """Whether times are whole hours; or, with rows enough to rule out chance, multiples of five minutes."""
+    values = layout.values(roles.get("hour", roles.get("time", 0)))
+    step = 5 if len(values) >= 30 and len(set(values)) < len(values) / 2 else 60
+    return not any(clock and clock.minutes % step for clock in map(parse_clock, values))

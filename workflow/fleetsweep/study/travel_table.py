@@ -21,7 +21,7 @@ from fleetsweep.study.matching import refuse_unmatched
 _KEY = "network.travel_times"
 _MINUTES = ".*min(?:ute|uto)?[sn]?|minutes.*|(?:travel|ride|run|journey)?(?:time|duration)"
 _NO_LINK = ("", "-", "–", "na", "n/a", "nan", "inf", "x")
-_MOST_MINUTES = 24 * 60
+_LONG_MINUTES, _MOST_MINUTES = 120, 24 * 60
 
 
 def read_travel_times(file: TravelTimeFile, stations: Sequence[Station], remarks: Remarks) -> Floats:
@@ -40,6 +40,8 @@ def read_travel_times(file: TravelTimeFile, stations: Sequence[Station], remarks
                 f"{one.place} gives {one.minutes:g} minutes from {one.origin!r} to {one.destination!r}, and "
                 f"{other.place} gives {other.minutes:g}. Keep one."
             )
+    if links.minutes.median() > _LONG_MINUTES:
+        remarks.warn(f"{label}: half the times are over {_LONG_MINUTES} minutes. If they are seconds, divide by 60.")
     given = set(zip(links.start, links.end, strict=True))
     if indirect := [
         (a.name, b.name) for a, b in permutations(stations, 2) if given.isdisjoint(product(a.keys, b.keys))

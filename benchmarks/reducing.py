@@ -1,0 +1,38 @@
+"""Memory of building the tables for very large grids, on a finished study's rows repeated many times."""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.common import OUTPUT, timed
+from fleetsweep.measures.all_tables import all_tables
+from fleetsweep.measures.bootstrap import Bootstrap
+from fleetsweep.measures.evidence import Evidence
+from fleetsweep.pipeline import catalogue, layout
+from fleetsweep.pipeline.parquet import read_frame, read_matrices
+
+RESULTS = OUTPUT / "synthetic" / "results"  # written by the grid benchmark
+
+
+def reduce_repeated(results: Path, times: int) -> None:
+    def repeated(name: str, without: tuple[str, ...] = ("forecast", "plan")) -> pd.DataFrame:
+        runs = read_frame(results / name, without)
+        return runs.take(np.repeat(runs.index, times)).reset_index(drop=True)
+
+    actual = np.repeat(read_matrices(results / layout.STUDY_HOURS)[1], times, axis=0)
+    runs = repeated(catalogue.RUNS), repeated(catalogue.FORECAST_RUNS), repeated(catalogue.BASELINE_RUNS, ())
+    all_tables(Evidence(*runs, actual, {}, Bootstrap(len(actual), 2000, 0), 1.0), 0.9)
+
+
+def main() -> None:
+    if not RESULTS.exists():
+        sys.exit("Run the grid benchmark first.")
+    for times in (1, 10, 50):
+        seconds, megabytes = timed(sys.executable, "-m", "benchmarks.reducing", times)
+        print(f"{times * 40_000:,} solves: {seconds:.0f} s, {megabytes:.0f} MB")
+
+
+if __name__ == "__main__":
+    reduce_repeated(RESULTS, int(sys.argv[1])) if sys.argv[1:] else main()
