@@ -18,7 +18,7 @@ AFTER_SOLVING = {"collect_runs", "tabulate", "record_provenance"}
 def command(*arguments, cwd, ok=True, **options):
     done = subprocess.run(list(map(str, arguments)), cwd=cwd, capture_output=True, text=True, timeout=600, **options)
     output = done.stdout + done.stderr
-    assert (done.returncode == 0) == ok and "Traceback" not in output, output
+    assert (done.returncode == 0) == ok and "Traceback" not in output and '  File "' not in output, output
     return output
 
 

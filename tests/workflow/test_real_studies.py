@@ -30,8 +30,8 @@ def test_two_crossing_lines(tmp_path, external):
 def test_one_corridor(tmp_path, external):
     network = {"stations": 6, "travel_times": "data/travel-times-corridor.csv", "gtfs": None}
     report = study(tmp_path, external, demand={"scale": 0.26}, network=network)
-    assert "Mantri Square Sampige Road" in report
-    assert table(tmp_path, "gain_split").perfect_gain_percent.max() < 1
+    assert "Mantri Square Sampige Road" in report and "Dynamic routing does not pay" in report
+    assert set(table(tmp_path, "requirement").keep_status) == {"no gain to keep"}
 
 
 def test_ecobici_from_its_raw_files(tmp_path, external):

@@ -29,7 +29,7 @@ def plain_errors():
     try:
         yield
     except StudyError as error:
-        raise WorkflowError(str(error)) from None
+        sys.exit(f"Error: {error}")  # a WorkflowError would come with lines of traceback
 
 
 with plain_errors():
@@ -73,8 +73,9 @@ def inputs_of(step):
 
     def files(wildcards):
         name = step.format(**wildcards)
-        with plain_errors():
-            inputs = sweep.job(name).inputs
+        if name not in sweep:
+            raise WorkflowError(f"{name} is not part of this study. Add its values to the study file.")
+        inputs = sweep.job(name).inputs
         if not workflow.is_main_process:
             return in_results(inputs)
         faults = sweep.faults(name)

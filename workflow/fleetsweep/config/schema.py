@@ -60,7 +60,7 @@ def _stations(value: Any) -> int | list[str]:
     if not 2 <= (value if isinstance(value, int) else len(value)) <= MOST_STATIONS:
         raise ValueError(
             f"use 2 to {MOST_STATIONS} stations. Each one more doubles the candidate routes, and at "
-            f"{MOST_STATIONS} one plan can already take minutes to prove"
+            f"{MOST_STATIONS} one plan can already take seconds or far longer to prove"
         )
     return value
 

@@ -16,13 +16,15 @@ def answer(results: Results) -> list[str]:
     trip = f"a mean trip of {number(best.static_minutes_per_passenger, 1)} minutes"
     forecasts = [_verdict(row, results) for _, row in results.of_best_fleet("forecasts").iterrows()]
     if limits.keep_status == NO_GAIN:
-        found = "was better in no study hour" if best.perfect_gain_minutes == 0 else f"saves {gain} of {trip}"
+        found = "saves no time in any study hour" if best.perfect_gain_minutes == 0 else f"saves {gain} of {trip}"
         proven = results.tables["gain_split"].perfect_proven.all()
+        if best.perfect_gain_minutes == 0 and fleets > 1:
+            fleet = f"each of the {fleets} fleets tried"
         return [
             f"Dynamic routing does not pay {where}."
             if proven
             else f"No gain was found {where}, but not all plans are proven.",
-            f"Against every bus on the all-stops route, a plan made with a perfect forecast {found}, with {fleet}.",
+            f"With {fleet}, even a perfect forecast {found}, against every bus on the all-stops route.",
             "There is no gain for a forecast to keep.",
             *forecasts,
         ]
@@ -62,7 +64,7 @@ def _to_keep(limits: pd.Series) -> str:
 
 def _to_break_even(limits: pd.Series) -> str:
     return {
-        FOUND: f"Past an RMSNE of {with_interval(limits, 'break_even_rmsne')}, the fixed plan does better.",
+        FOUND: f"The fixed plan beats the worst noise past an RMSNE of {with_interval(limits, 'break_even_rmsne')}.",
         BEYOND: f"Forecasting does no worse than the fixed plan under all noise tried: the break-even is {BEYOND}.",
         BELOW: f"The fixed plan beats even the smallest error tried ({limits.break_even_noise}).",
         NO_GAIN: "Beyond the fixed plan, there is no clear gain for any forecast to keep.",

@@ -109,7 +109,7 @@ def slowness_warning(config: StudyFile) -> str | None:
     stations, share = config.network.station_count, max(config.grid.dynamic_shares)
     if config.solver.time_limit is None and (stations > 8 or (stations == 8 and share > 0.4)):
         return (
-            f"With {stations} stations and dynamic shares up to {share:g}, one plan can take from seconds to "
-            "many minutes to prove. Consider solver.time_limit."
+            f"With {stations} stations and dynamic shares up to {share:g}, one plan can take seconds "
+            "or far longer to prove. Consider solver.time_limit."
         )
     return None

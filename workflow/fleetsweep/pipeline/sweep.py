@@ -42,6 +42,9 @@ class Sweep:
     def names(self) -> list[str]:
         return [PREPARE, *self._forecasts, *self._runs, *FINAL_STEPS]
 
+    def __contains__(self, name: str) -> bool:
+        return name in self._runs or name in self._forecasts or name in (PREPARE, *FINAL_STEPS)
+
     def verify(self, waiting_room: Path) -> None:
         """Reads whatever input is new, so that an impossible study is refused before any job runs.
 
@@ -104,9 +107,7 @@ class Sweep:
             forecast = self._forecasts[name]
             settings = {"forecast": forecast.as_settings(), "checksums": forecast_checksums(forecast)}
             return self._job("make_forecast", settings, self._study_checksums, layout.forecast_files(forecast.name))
-        if name in FINAL_STEPS:
-            return self._describe_final(name)
-        raise StudyError(f"{name} is not part of this study's grid. Add its values to the study file.")
+        return self._describe_final(name)
 
     def _describe_run(self, run: Run) -> Job:
         cell, fleet, solver = run.cell, self.config.fleet, self.config.solver

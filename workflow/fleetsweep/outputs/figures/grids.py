@@ -40,6 +40,11 @@ def measure_grid(measure: str, results: Results) -> Figure:
         axes.set(title=f"γ = {capacity}, α = {100 * share:g}%", xlabel=style.SIGMA_LABEL)
         axes.set_ylabel(f"{kind.title()} ({_UNITS[unit]})")
         axes.label_outer()
+    low, high = panels[0, 0].get_ylim()
+    if high - low < 0.01:  # all zero, where the axis would show rounding error
+        panels[0, 0].set_ylim(-0.05, 0.05)
+    if summary.sigma.nunique() == 1:
+        panels[0, 0].set_xticks(summary.sigma[:1])
     style.legend_below(figure, 3 if len(capacities) < 4 else 4)
     return figure
 

@@ -56,5 +56,7 @@ def forecast_errors(results: Results) -> Figure:
         row[0].set(ylabel=label.replace(" (", "\n("), ylim=(0, None))
     for axes in panels[1]:
         axes.set_xlabel(SIGMA_LABEL)
+        if errors.sigma.nunique() == 1:
+            axes.set_xticks(errors.sigma[:1])
     legend_below(figure)
     return figure
