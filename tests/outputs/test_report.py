@@ -77,3 +77,4 @@ def test_nothing_to_gain_is_said_plainly(tmp_path):
     )
     report = (tmp_path / "results/report.html").read_text()
     assert "Dynamic routing does not pay" in report and "no gain to keep" in report and ">nan" not in report
+    assert "this study cannot show a gain" in report

@@ -38,7 +38,8 @@ class Results:
     @property
     def best_fleet_name(self) -> str:
         best = self.best_fleet
-        return f"{best.fleet_size} buses of capacity {best.capacity}, {100 * best.dynamic_share:g}% of them dynamic"
+        buses = "1 bus" if best.fleet_size == 1 else f"{best.fleet_size} buses"
+        return f"{buses} of capacity {best.capacity}, {100 * best.dynamic_share:g}% of them dynamic"
 
     @cached_property
     def plainest_errors(self) -> dict[str, float]:
@@ -83,6 +84,11 @@ class Results:
             found.append(
                 f"The RMSNE limit lies between a perfect forecast and the smallest error tried "
                 f"({tried[tried > 0].min():.2f}), so it is rough. Add smaller grid.sigmas to pin it down."
+            )
+        if not self.tables["buses"].dynamic_buses.any():
+            found.append(
+                "No fleet tried has a bus that may leave the base route, so this study cannot show a gain. Use "
+                "grid.dynamic_shares above 0, and smaller grid.capacities or a larger demand.scale for more buses."
             )
         if hours < 30:
             found.append(f"With only {hours} study hours, the intervals are rough and tend to be too narrow.")
