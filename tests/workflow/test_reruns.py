@@ -68,7 +68,7 @@ def test_a_second_run_does_nothing_even_reordered_touched_or_without_snakemakes_
 
 def test_the_value_of_time_solves_nothing(town, tmp_path):
     before = table(town, "smallest_gain").yearly_gain
-    edit_study(town, analysis={"value_of_time": 26.86})
+    edit_study(town, analysis={"value_of_time": 26.86}, demand={"note": "Made up."})
     assert rerun(town, tmp_path) == {"tabulate", "record_provenance"}
     assert before[0] != 0 and table(town, "smallest_gain").yearly_gain[0] == pytest.approx(2 * before[0])
 

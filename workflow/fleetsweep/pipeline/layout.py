@@ -3,7 +3,7 @@
 DEMAND = "study/demand.parquet"
 TRAVEL_TIMES = "study/travel_times.parquet"
 STUDY_HOURS = "study/hours.parquet"
-HISTORY_SAMPLE = "study/history_sample.parquet"
+HISTORY_SAMPLE = "study/history_sample.parquet"  # its last row, with no hour, is history's mean
 FACTS = "study/study.json"
 STUDY_FILES = [DEMAND, TRAVEL_TIMES, STUDY_HOURS, HISTORY_SAMPLE, FACTS]
 

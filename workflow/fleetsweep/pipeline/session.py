@@ -2,7 +2,6 @@
 
 import fcntl
 import shutil
-from contextlib import suppress
 from typing import IO
 
 from fleetsweep.errors import StudyError
@@ -51,13 +50,14 @@ class Session:
         return "\n".join(["", (self._folder / catalogue.ANSWER).read_text(encoding="utf-8"), "Results:", *where])
 
     def _take(self, lock: IO[str]) -> None:
-        with suppress(OSError):  # a file system without locks; receipts still catch any mix-up
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise StudyError(
-                    f"Another run is writing to {self._folder}. Wait for it, or give this study its own `results`."
-                ) from None
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise StudyError(
+                f"Another run is writing to {self._folder}. Wait for it, or give this study its own `results`."
+            ) from None
+        except OSError:
+            pass  # a file system without locks; receipts still catch any mix-up
 
 
 # Set by the workflow, so that `fleetsweep run` can close with the answer even when no job had to run.

@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from fleetsweep.config.schema import StudyFile
+from fleetsweep.config.schema import Demand, StudyFile
 from fleetsweep.errors import StudyError
 from fleetsweep.pipeline import catalogue, layout
 from fleetsweep.pipeline.cells import Run, cells_of, check_size, runs_of
@@ -98,7 +98,8 @@ class Sweep:
     def _describe(self, name: str) -> Job:
         config = self.config
         if name == PREPARE:
-            needed = {"demand": True, "network": True, "study": True, "fleet": {"busiest_hours"}}
+            demand = set(Demand.model_fields) - {"note"}  # a new caption is no reason to read the trips again
+            needed = {"demand": demand, "network": True, "study": True, "fleet": {"busiest_hours"}}
             settings = {"config": config.as_settings(needed | {"analysis": {"history_hours"}})}
             return self._job(name, settings | {"checksums": study_checksums(config)}, {}, layout.STUDY_FILES)
         if name in self._runs:

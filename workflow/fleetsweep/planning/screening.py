@@ -35,7 +35,7 @@ class Screen:
     """Screens any number of demands for one network and fleet."""
 
     def __init__(self, network: Network, fleet: Fleet) -> None:
-        self._network, self._fleet = network, fleet
+        self._network = network
         self._routes = network.undominated_routes
         self._overflow = network.overflow_charge(fleet.overflow_minutes)
         stops = np.zeros((len(self._routes), network.size), np.int64)

@@ -22,7 +22,7 @@ class Study:
     demand: Floats  # [hour, origin, destination], scaled
     study_hours: Hours
     history_hours: Hours  # the sample on which the fixed plan is chosen
-    facts: dict[str, Any]  # study.json: see docs/outputs.md
+    facts: dict[str, Any]  # study.json, as prepare_study fills it
 
     @property
     def start(self) -> np.datetime64:

@@ -25,7 +25,7 @@ _STATIONS = (
 )
 NAMES = tuple(station[0] for station in _STATIONS)
 CORE_STATIONS = 6
-FIRST_DAY, LAST_DAY, STUDY_START = "2017-01-01", "2018-12-21", "2018-12-01"
+FIRST_DAY, LAST_DAY = "2017-01-01", "2018-12-21"
 TRIPS = 2_150_000
 _SEED = 2017
 _KILOMETRES = np.array([station[1:3] for station in _STATIONS])
