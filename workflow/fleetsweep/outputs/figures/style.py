@@ -72,8 +72,13 @@ def legend_below(figure: Figure, columns: int = 3) -> None:
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-    if entries:
-        figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns, handlelength=3)
+    for count in range(columns if entries else 0, 0, -1):  # as many columns as fit
+        legend = figure.legend(
+            list(entries.values()), list(entries), loc="outside lower center", ncols=count, handlelength=3
+        )
+        if count == 1 or legend.get_window_extent().width <= figure.bbox.width:
+            break
+        legend.remove()
 
 
 def errors_shown(results: Results) -> str:
