@@ -10,8 +10,8 @@ from benchmarks.common import OUTPUT, timed
 from fleetsweep.measures.all_tables import all_tables
 from fleetsweep.measures.bootstrap import Bootstrap
 from fleetsweep.measures.evidence import Evidence
-from fleetsweep.pipeline import catalogue, layout
-from fleetsweep.pipeline.parquet import read_frame, read_matrices
+from fleetsweep.storage import catalogue, layout
+from fleetsweep.storage.parquet import read_frame, read_matrices
 
 RESULTS = OUTPUT / "synthetic" / "results"  # written by the grid benchmark
 

@@ -66,7 +66,7 @@ def table(folder, name):
 def run_in_process(path, last="record_provenance", results=None):
     """The same jobs from nothing, in order and without Snakemake: several times quicker."""
     from fleetsweep.config.loading import load_study_file
-    from fleetsweep.pipeline.sweep import Sweep
+    from fleetsweep.sweep.steps import Sweep
 
     sweep = Sweep(load_study_file([path], {"results": os.fspath(results)} if results else {}))
     for name in sweep.names[: sweep.names.index(last) + 1]:

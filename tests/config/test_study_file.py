@@ -11,7 +11,7 @@ from docs.generate import PAGE, page
 from fleetsweep.config.loading import load_study_file
 from fleetsweep.config.schema import StudyFile
 from fleetsweep.errors import StudyError
-from fleetsweep.pipeline.cells import check_size
+from fleetsweep.sweep.cells import check_size
 
 ROOT = Path(__file__).parents[2]
 

@@ -9,7 +9,7 @@ import pytest
 
 import fleetsweep
 from fleetsweep.errors import StudyError
-from fleetsweep.pipeline.parquet import VERSION_KEY, read_table
+from fleetsweep.storage.parquet import VERSION_KEY, read_table
 from running import ROOT, run_in_process, table
 from town import MINUTES, NAMES, town_trips, write_town
 

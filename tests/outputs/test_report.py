@@ -7,7 +7,7 @@ import pytest
 
 from fleetsweep.outputs.export import to_csv, to_latex
 from fleetsweep.outputs.wording import number
-from fleetsweep.pipeline.catalogue import FIGURES
+from fleetsweep.storage.catalogue import FIGURES
 from running import run_in_process, table
 from town import write_town
 

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from fleetsweep.cli.main import main
-from fleetsweep.pipeline.storage import checksum
+from fleetsweep.storage.store import checksum
 from running import FLEETSWEEP, ROOT, assert_same_tables, command, snakemake
 from town import edit_study, write_town
 

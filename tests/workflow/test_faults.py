@@ -14,7 +14,7 @@ import pytest
 
 from fleetsweep.config.loading import load_study_file
 from fleetsweep.errors import StudyError
-from fleetsweep.pipeline.sweep import Sweep
+from fleetsweep.sweep.steps import Sweep
 from running import FLEETSWEEP, assert_same_tables, command, jobs_run, kinds, modified, snakemake, wait_for
 
 RUN = [*FLEETSWEEP, "run", "study.yaml", "tables", "--cores", "1"]

@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from fleetsweep.pipeline.code import reached_from
+from fleetsweep.sweep.code import reached_from
 from running import (
     AFTER_SOLVING,
     FLEETSWEEP,

@@ -1,4 +1,4 @@
-"""Names for the array types used throughout."""
+"""The array types used throughout, and two views of demand."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,3 +9,13 @@ Flags = NDArray[np.bool_]
 Hours = NDArray[np.datetime64]
 # Kernels pass a constant as np.int64, or Numba compiles the callee once more just for that value.
 Whole = int | np.int64
+
+
+def pair_values(matrices: Floats) -> Floats:
+    """[..., origin, destination] as [..., pair], without the diagonal."""
+    return matrices[..., ~np.eye(matrices.shape[-1], dtype=bool)]
+
+
+def demand_spread(actual: Floats) -> float:
+    """σ_g: the sample standard deviation over all study hours and pairs."""
+    return float(pair_values(actual).std(ddof=1))

@@ -15,9 +15,10 @@ sys.path.insert(0, SOURCES)
 from fleetsweep.config.loading import load_study_file
 from fleetsweep.config.schema import DISTRIBUTIONS
 from fleetsweep.errors import StudyError
-from fleetsweep.pipeline import catalogue, layout, needs, session
-from fleetsweep.pipeline.cells import slowness_warning
-from fleetsweep.pipeline.sweep import Sweep
+from fleetsweep.storage import catalogue, layout
+from fleetsweep.sweep import needs, session
+from fleetsweep.sweep.cells import slowness_warning
+from fleetsweep.sweep.steps import Sweep
 
 ENVIRONMENT = str(Path(workflow.basedir, "envs", "fleetsweep.yaml"))
 # The job goes through a pipe, since one with thousands of inputs is too long for an argument.

@@ -7,11 +7,11 @@ from fleetsweep.config.loading import load_study_file
 from fleetsweep.config.schema import StudyFile
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.forecasts.real import real_forecast
-from fleetsweep.pipeline.cells import check_size, slowness_warning
-from fleetsweep.pipeline.sweep import results_folder
 from fleetsweep.study.fleets import fleet_sizes
 from fleetsweep.study.prepare import prepare_study
 from fleetsweep.study.record import Study
+from fleetsweep.sweep.cells import check_size, slowness_warning
+from fleetsweep.sweep.steps import results_folder
 
 
 def check(path: Path) -> None:

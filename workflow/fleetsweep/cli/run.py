@@ -11,7 +11,7 @@ from snakemake.cli import args_to_api, parse_args, parse_config
 from fleetsweep.cli.bundle import WORKFLOW
 from fleetsweep.config.loading import load_study_file
 from fleetsweep.errors import StudyError
-from fleetsweep.pipeline import session
+from fleetsweep.sweep import session
 
 # With any of these Snakemake runs no job, and what it prints is what the user wants.
 _LOOKING = (

@@ -1,14 +1,14 @@
 """Forecasts made by adding noise to the real demand."""
 
-import hashlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from fleetsweep.arrays import Floats, Hours
+from fleetsweep.arrays import Floats, Hours, demand_spread, pair_values
 from fleetsweep.forecasts.distributions import Distribution, normal_quantile, normal_share_below
+from fleetsweep.luck import luck
 
 
 @dataclass(frozen=True)
@@ -20,22 +20,6 @@ class Noise:
     correlation: float = 0.0
     demand_exponent: float = 0.0
     bias: float = 0.0
-
-
-def luck(*identity: object) -> float:
-    """A uniform number strictly between 0 and 1 that depends on `identity` and on nothing else."""
-    digest = hashlib.blake2b("\0".join(map(str, identity)).encode(), digest_size=8).digest()
-    return ((int.from_bytes(digest) >> 12) + 0.5) / 2**52
-
-
-def pair_values(matrices: Floats) -> Floats:
-    """[..., origin, destination] as [..., pair], without the diagonal."""
-    return matrices[..., ~np.eye(matrices.shape[-1], dtype=bool)]
-
-
-def demand_spread(actual: Floats) -> float:
-    """σ_g: the sample standard deviation over all study hours and pairs."""
-    return float(pair_values(actual).std(ddof=1))
 
 
 def untruncated_forecasts(

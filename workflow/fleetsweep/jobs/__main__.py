@@ -6,7 +6,7 @@ import os
 import sys
 
 from fleetsweep.errors import StudyError
-from fleetsweep.pipeline.job import Job
+from fleetsweep.jobs.job import Job
 
 
 class _WithoutExtras:

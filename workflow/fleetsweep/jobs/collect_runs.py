@@ -5,13 +5,12 @@ from contextlib import ExitStack
 import numpy as np
 import pyarrow as pa
 
-from fleetsweep.arrays import Floats
-from fleetsweep.forecasts.noise import pair_values
-from fleetsweep.pipeline import catalogue, layout
-from fleetsweep.pipeline.job import Job
-from fleetsweep.pipeline.parquet import matrices_in, open_writer, read_matrices, read_table
-from fleetsweep.pipeline.run_file import KEY_TYPES, run_schema
-from fleetsweep.pipeline.storage import Output
+from fleetsweep.arrays import Floats, pair_values
+from fleetsweep.jobs.job import Job
+from fleetsweep.storage import catalogue, layout
+from fleetsweep.storage.parquet import matrices_in, open_writer, read_matrices, read_table
+from fleetsweep.storage.run_file import KEY_TYPES, run_schema
+from fleetsweep.storage.store import Output
 
 _FLEET = {"capacity", "dynamic_share"}
 _ADDED = {

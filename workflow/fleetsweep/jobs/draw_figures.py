@@ -1,10 +1,10 @@
 """Draw every figure, as PNG and PDF."""
 
+from fleetsweep.jobs.job import Job
+from fleetsweep.jobs.reading import read_results
 from fleetsweep.outputs.figures.gallery import DRAWINGS
 from fleetsweep.outputs.figures.style import house_style, save
-from fleetsweep.outputs.results import read_results
-from fleetsweep.pipeline.job import Job
-from fleetsweep.pipeline.storage import Output
+from fleetsweep.storage.store import Output
 
 
 def run(job: Job, output: Output) -> None:

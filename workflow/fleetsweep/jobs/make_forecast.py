@@ -9,9 +9,9 @@ from fleetsweep.config.schema import Forecast
 from fleetsweep.errors import StudyError
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.forecasts.real import real_forecast
-from fleetsweep.pipeline.inputs import forecast_checksums
-from fleetsweep.pipeline.job import Job
-from fleetsweep.pipeline.storage import Output
+from fleetsweep.jobs.inputs import forecast_checksums
+from fleetsweep.jobs.job import Job
+from fleetsweep.storage.store import Output
 from fleetsweep.study.record import read_study, write_matrices
 
 

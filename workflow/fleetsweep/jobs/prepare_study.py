@@ -5,9 +5,9 @@ from pathlib import Path
 
 from fleetsweep.config.schema import StudyFile
 from fleetsweep.errors import StudyError
-from fleetsweep.pipeline.inputs import study_checksums
-from fleetsweep.pipeline.job import Job
-from fleetsweep.pipeline.storage import Output, Store
+from fleetsweep.jobs.inputs import study_checksums
+from fleetsweep.jobs.job import Job
+from fleetsweep.storage.store import Output, Store
 from fleetsweep.study.prepare import prepare_study
 from fleetsweep.study.record import write_study
 

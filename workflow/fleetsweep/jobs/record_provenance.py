@@ -4,9 +4,9 @@ import json
 
 from ortools.linear_solver import pywraplp
 
-from fleetsweep.pipeline.job import Job
-from fleetsweep.pipeline.parquet import FORMAT_VERSION
-from fleetsweep.pipeline.storage import Output
+from fleetsweep.jobs.job import Job
+from fleetsweep.storage.parquet import FORMAT_VERSION
+from fleetsweep.storage.store import Output
 
 
 def run(job: Job, output: Output) -> None:

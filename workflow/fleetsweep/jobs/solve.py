@@ -9,15 +9,15 @@ import pyarrow as pa
 
 from fleetsweep.arrays import Floats, Hours
 from fleetsweep.forecasts.noise import Noise, untruncated_forecasts
-from fleetsweep.pipeline import layout
-from fleetsweep.pipeline.job import Job
-from fleetsweep.pipeline.parquet import read_matrices, read_table, write_table
-from fleetsweep.pipeline.run_file import run_schema
-from fleetsweep.pipeline.storage import Output
+from fleetsweep.jobs.job import Job
 from fleetsweep.planning.fixed_plan import best_fixed_plan
 from fleetsweep.planning.network import Buses, Fleet, Network
 from fleetsweep.planning.planner import Planner
 from fleetsweep.planning.sizing import size_for_forecast
+from fleetsweep.storage import layout
+from fleetsweep.storage.parquet import read_matrices, read_table, write_table
+from fleetsweep.storage.run_file import run_schema
+from fleetsweep.storage.store import Output
 
 Row = dict[str, Any]
 

@@ -1,16 +1,17 @@
 """Reduce the runs to tables, and to the answer in words."""
 
 from fleetsweep.config.schema import Analysis
+from fleetsweep.jobs.job import Job
+from fleetsweep.jobs.reading import read_facts
 from fleetsweep.measures.all_tables import all_tables
 from fleetsweep.measures.bootstrap import Bootstrap
 from fleetsweep.measures.evidence import Evidence
 from fleetsweep.outputs.answer import answer
 from fleetsweep.outputs.export import to_csv, to_latex
-from fleetsweep.outputs.results import Results, read_facts
-from fleetsweep.pipeline import catalogue, layout
-from fleetsweep.pipeline.job import Job
-from fleetsweep.pipeline.parquet import read_frame, read_matrices, write_frame
-from fleetsweep.pipeline.storage import Output
+from fleetsweep.outputs.results import Results
+from fleetsweep.storage import catalogue, layout
+from fleetsweep.storage.parquet import read_frame, read_matrices, write_frame
+from fleetsweep.storage.store import Output
 
 
 def run(job: Job, output: Output) -> None:

@@ -2,11 +2,11 @@
 
 import json
 
+from fleetsweep.jobs.job import Job
+from fleetsweep.jobs.reading import read_results
 from fleetsweep.outputs.report import render_report
-from fleetsweep.outputs.results import read_results
-from fleetsweep.pipeline import catalogue
-from fleetsweep.pipeline.job import Job
-from fleetsweep.pipeline.storage import Output
+from fleetsweep.storage import catalogue
+from fleetsweep.storage.store import Output
 
 
 def run(job: Job, output: Output) -> None:

@@ -6,7 +6,7 @@ from fleetsweep.measures import comparisons, descriptions, gains
 from fleetsweep.measures.evidence import Evidence
 from fleetsweep.measures.requirement import requirement_table
 from fleetsweep.measures.summary import forecasts_table, measure_draws, summary_table
-from fleetsweep.pipeline.catalogue import MEASURES
+from fleetsweep.storage.catalogue import MEASURES
 
 
 def all_tables(evidence: Evidence, keep_share: float) -> dict[str, pd.DataFrame]:

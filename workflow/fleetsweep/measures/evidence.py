@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fleetsweep.arrays import Floats
-from fleetsweep.forecasts.noise import pair_values
+from fleetsweep.arrays import Floats, pair_values
 from fleetsweep.measures.bootstrap import Bootstrap
 
 FLEET = ["capacity", "dynamic_share"]

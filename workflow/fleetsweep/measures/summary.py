@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fleetsweep.arrays import Floats
-from fleetsweep.forecasts.noise import pair_values
+from fleetsweep.arrays import Floats, pair_values
 from fleetsweep.measures.evidence import CELL, FLEET, Evidence, difference
 
 

@@ -1,6 +1,5 @@
 """A study's finished tables, with what is needed to present them."""
 
-import json
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,9 +10,6 @@ import pandas as pd
 from fleetsweep.arrays import Floats
 from fleetsweep.config.schema import Analysis
 from fleetsweep.measures.evidence import ERROR_AXES
-from fleetsweep.pipeline import catalogue, layout
-from fleetsweep.pipeline.job import Job
-from fleetsweep.pipeline.parquet import read_frame
 
 SYNTHETIC = "Synthetic city: made-up demand, which says nothing about any real network."
 
@@ -96,18 +92,3 @@ class Results:
             reasons = ", ".join(f"{entry['rows']:,} ({entry['reason']})" for entry in dropped)
             found.append(f"Rows of the demand were left out: {reasons}.")
         return [f"Warning: {text}" for text in found + self.facts["warnings"]]
-
-
-def read_facts(job: Job) -> dict[str, Any]:
-    """The study's facts, with the remarks on any real forecasts that the job depends on."""
-    facts = json.loads(job.path(layout.FACTS).read_bytes())
-    for name in job.inputs:
-        if name.startswith("forecasts/") and name.endswith(".json"):
-            for kind, remarks in json.loads(job.path(name).read_bytes()).items():
-                facts[kind] += remarks
-    return facts
-
-
-def read_results(job: Job) -> Results:
-    tables = {name: read_frame(job.path(f"tables/{name}.parquet")) for name in catalogue.TABLES}
-    return Results(tables, read_facts(job), Analysis.model_validate(job.settings["analysis"]), job.settings["note"])

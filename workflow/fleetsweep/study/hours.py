@@ -6,7 +6,7 @@ from fleetsweep.arrays import Hours
 from fleetsweep.config.schema import Window
 from fleetsweep.errors import StudyError
 from fleetsweep.files.remarks import Remarks
-from fleetsweep.forecasts.noise import luck
+from fleetsweep.luck import luck
 
 _MOST_DEFAULT_DAYS = 21
 

@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from fleetsweep.arrays import Floats
+from fleetsweep.arrays import Floats, demand_spread
 from fleetsweep.config import schema
 from fleetsweep.errors import StudyError
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.files.station_directory import Station
-from fleetsweep.forecasts.noise import demand_spread
 from fleetsweep.planning.network import Network
 from fleetsweep.study import synthetic
 from fleetsweep.study.coordinates import minutes_by_distance, read_coordinates

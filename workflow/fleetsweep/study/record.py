@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from fleetsweep.arrays import Floats, Hours
-from fleetsweep.pipeline import layout
-from fleetsweep.pipeline.parquet import read_frame, write_frame
-from fleetsweep.pipeline.storage import Output
+from fleetsweep.storage import layout
+from fleetsweep.storage.parquet import read_frame, write_frame
+from fleetsweep.storage.store import Output
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from fleetsweep.outputs.figures import grids, maps, noise, requirement
 from fleetsweep.outputs.results import Results
-from fleetsweep.pipeline.catalogue import MEASURES
+from fleetsweep.storage.catalogue import MEASURES
 
 DRAWINGS: dict[str, Callable[[Results], Figure]] = {
     "loss_against_rmsne": requirement.loss_against_rmsne,

@@ -5,9 +5,9 @@ import shutil
 from typing import IO
 
 from fleetsweep.errors import StudyError
-from fleetsweep.pipeline import catalogue
-from fleetsweep.pipeline.storage import SCRATCH
-from fleetsweep.pipeline.sweep import Sweep
+from fleetsweep.storage import catalogue
+from fleetsweep.storage.store import SCRATCH
+from fleetsweep.sweep.steps import Sweep
 
 UNFINISHED = "UNFINISHED.txt"
 

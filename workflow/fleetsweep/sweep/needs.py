@@ -3,7 +3,7 @@
 import math
 
 from fleetsweep.config.schema import StudyFile
-from fleetsweep.pipeline.cells import check_size
+from fleetsweep.sweep.cells import check_size
 
 _STARTING_MINUTES = 3  # enough to compile the planner on a node that has not yet
 _SECONDS_A_SOLVE = 0.2  # with 6 stations and shares to 0.4; far above the mean, for the rare hard hour

@@ -2,7 +2,7 @@
 
 import pyarrow as pa
 
-from fleetsweep.pipeline.parquet import HOUR
+from fleetsweep.storage.parquet import HOUR
 
 MATRIX = pa.list_(pa.float64())
 PLAN = pa.list_(pa.struct([("stations", pa.list_(pa.string())), ("buses", pa.int64())]))

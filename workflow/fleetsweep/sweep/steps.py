@@ -10,14 +10,14 @@ from typing import Any
 
 from fleetsweep.config.schema import Demand, StudyFile
 from fleetsweep.errors import StudyError
-from fleetsweep.pipeline import catalogue, layout
-from fleetsweep.pipeline.cells import Run, cells_of, check_size, runs_of
-from fleetsweep.pipeline.code import code_fingerprint
-from fleetsweep.pipeline.inputs import forecast_checksums, study_checksums
-from fleetsweep.pipeline.job import Job
-from fleetsweep.pipeline.provenance import package_versions
-from fleetsweep.pipeline.storage import State, Store
+from fleetsweep.jobs.inputs import forecast_checksums, study_checksums
+from fleetsweep.jobs.job import Job
+from fleetsweep.storage import catalogue, layout
+from fleetsweep.storage.store import State, Store
 from fleetsweep.study.fleets import fleet_sizes
+from fleetsweep.sweep.cells import Run, cells_of, check_size, runs_of
+from fleetsweep.sweep.code import code_fingerprint
+from fleetsweep.sweep.provenance import package_versions
 
 PREPARE = "prepare_study"
 FINAL_STEPS = ("collect_runs", "tabulate", "record_provenance", "draw_figures", "write_report")

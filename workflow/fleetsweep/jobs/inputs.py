@@ -5,7 +5,7 @@ from pathlib import Path
 from fleetsweep.config.schema import AliasFile, Forecast, StudyFile
 from fleetsweep.errors import StudyError
 from fleetsweep.files.paths import feed_files, find_files
-from fleetsweep.pipeline.storage import checksum
+from fleetsweep.storage.store import checksum
 
 
 def study_checksums(config: StudyFile) -> dict[str, str]:

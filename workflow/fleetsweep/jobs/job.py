@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from fleetsweep.errors import StudyError
-from fleetsweep.pipeline.storage import Store
+from fleetsweep.storage.store import Store
 
 
 @dataclass(frozen=True)

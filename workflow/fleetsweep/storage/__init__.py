@@ -1,0 +1,1 @@
+"""File names, Parquet and receipts."""
