@@ -3,14 +3,14 @@
 import sys
 
 from benchmarks.random_instances import KINDS, random_instance
-from fleetsweep.planning.milp import all_options, choose_with_scip
-from fleetsweep.planning.planner import Planner
+from fleetsweep.planning.paper.milp import all_options, choose_with_scip
+from fleetsweep.planning.paper.planner import PaperPlanner
 
 
 def difference(seed: int, stations: int, most_buses: int) -> float:
     """How far the fast path's trip time is from the unscreened optimum, as a share of it."""
     case = random_instance(seed, stations, most_buses)
-    planner = Planner(case.network, case.fleet)
+    planner = PaperPlanner(case.network, case.fleet)
     plan = planner.plan(case.forecast)
     unscreened = choose_with_scip(case.network, case.fleet, case.forecast, all_options(case.network, case.fleet))
     assert plan.status == "optimal" and unscreened.finished

@@ -8,8 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from fleetsweep.arrays import Floats
-from fleetsweep.planning.linear import Program
-from fleetsweep.planning.network import Fleet, Network
+from fleetsweep.planning.fleet import Fleet
+from fleetsweep.planning.paper.linear import Program
+from fleetsweep.planning.paper.network import Network
 
 BIG_M = 100_000
 

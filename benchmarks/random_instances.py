@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetsweep.arrays import Floats
-from fleetsweep.planning.network import Fleet, Network
+from fleetsweep.planning.fleet import Fleet
+from fleetsweep.planning.paper.network import Network
 
 KINDS = ("roomy", "full", "overflowing", "asymmetric", "line", "sparse", "equal times", "zero")
 

@@ -12,9 +12,10 @@ from benchmarks.literal import literal_model
 from fleetsweep.arrays import Floats
 from fleetsweep.config.schema import StudyFile
 from fleetsweep.forecasts.noise import Noise, untruncated_forecasts
-from fleetsweep.planning.milp import all_options, choose_with_scip
-from fleetsweep.planning.network import Fleet, Network
-from fleetsweep.planning.planner import Planner
+from fleetsweep.planning.fleet import Fleet
+from fleetsweep.planning.paper.milp import all_options, choose_with_scip
+from fleetsweep.planning.paper.network import Network
+from fleetsweep.planning.paper.planner import PaperPlanner
 from fleetsweep.study.fleets import fleet_sizes
 from fleetsweep.study.prepare import prepare_study
 
@@ -24,7 +25,7 @@ LITERAL_CAP_SECONDS, UNSCREENED_CAP_SECONDS = 15, 30
 
 @dataclass(frozen=True)
 class Case:
-    planner: Planner
+    planner: PaperPlanner
     forecast: Floats
     actual: Floats
 
@@ -34,7 +35,9 @@ def cases(config: StudyFile, count: int) -> list[Case]:
     study, grid, random = prepare_study(config), config.grid, np.random.default_rng(0)
     network, sizes, actual = Network(study.travel), fleet_sizes(config, study.facts), study.demand_at(study.study_hours)
     fleets = product(grid.capacities, grid.dynamic_shares)
-    planners = [Planner(network, Fleet(c, sizes[c], share), time_limit=config.solver.time_limit) for c, share in fleets]
+    planners = [
+        PaperPlanner(network, Fleet(c, sizes[c], share), time_limit=config.solver.time_limit) for c, share in fleets
+    ]
     noises = [Noise(*noise) for noise in product(grid.distributions, grid.sigmas)]
     found: list[Case] = []
     while len(found) < count:

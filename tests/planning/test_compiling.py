@@ -7,7 +7,7 @@ from running import ROOT
 
 SCRIPT = """
 import fleetsweep
-from fleetsweep.planning.kernels.ascent import tighten
+from fleetsweep.planning.paper.kernels.ascent import tighten
 plan = fleetsweep.plan_fleet([[0, 5], [5, 0]], [[0, 1], [0, 0]], 10, 2, 0.5)
 print(plan.trip_minutes, len(tighten.stats.cache_misses))
 """
@@ -16,7 +16,7 @@ print(plan.trip_minutes, len(tighten.stats.cache_misses))
 def test_jobs_starting_at_once_on_a_read_only_install_compile_once(tmp_path):
     package = tmp_path / "site/fleetsweep"
     shutil.copytree(ROOT / "workflow/fleetsweep", package, ignore=shutil.ignore_patterns("__pycache__"))
-    (package / "planning/kernels/__pycache__").touch()  # permissions would not stop root
+    (package / "planning/paper/kernels/__pycache__").touch()  # permissions would not stop root
     environment = os.environ | {"PYTHONPATH": str(package.parent), "XDG_CACHE_HOME": str(tmp_path / "cache")}
     environment.pop("NUMBA_CACHE_DIR", None)
     jobs = [subprocess.Popen([sys.executable, "-c", SCRIPT], env=environment, stdout=subprocess.PIPE) for _ in range(3)]

@@ -8,12 +8,12 @@ import pytest
 from benchmarks.exactness import difference
 from benchmarks.literal import literal_model
 from benchmarks.random_instances import random_instance
-from fleetsweep.planning import planner as planner_module
 from fleetsweep.planning.fixed_plan import best_fixed_plan
-from fleetsweep.planning.linear import SCIP_EXACT
-from fleetsweep.planning.milp import all_options, choose_with_cp_sat
-from fleetsweep.planning.planner import Planner
-from fleetsweep.planning.sizing import size_for_forecast
+from fleetsweep.planning.paper import planner as planner_module
+from fleetsweep.planning.paper.linear import SCIP_EXACT
+from fleetsweep.planning.paper.milp import all_options, choose_with_cp_sat
+from fleetsweep.planning.paper.planner import PaperPlanner
+from fleetsweep.planning.paper.sizing import size_for_forecast
 
 
 def every_plan(network, fleet):
@@ -25,7 +25,7 @@ def every_plan(network, fleet):
 @pytest.mark.parametrize("seed", range(48))
 def test_planner_equals_exhaustive_search(seed):
     case = random_instance(seed, *[(3, 9), (4, 4), (5, 3)][seed % 3])
-    planner = Planner(case.network, case.fleet)
+    planner = PaperPlanner(case.network, case.fleet)
     plan = planner.plan(case.forecast)
     plans = list(every_plan(case.network, case.fleet))
     least = min(planner.replay(buses, case.forecast).trip_minutes for buses in plans)
@@ -45,14 +45,14 @@ def test_planner_equals_the_papers_formulation_when_everyone_fits(seed):
     case = random_instance(seed, 3 + seed // 16, 6)
     fleet = replace(case.fleet, overflow_minutes=1e4)
     literal = literal_model(case.network, fleet, case.forecast).solve("scip", SCIP_EXACT)
-    plan = Planner(case.network, fleet).plan(case.forecast)
+    plan = PaperPlanner(case.network, fleet).plan(case.forecast)
     assert plan.trip_minutes == pytest.approx(literal.objective, rel=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(16))
 def test_scip_settles_what_screening_leaves(seed, monkeypatch):
     case = random_instance(seed, 4, 8)
-    planner = Planner(case.network, case.fleet)
+    planner = PaperPlanner(case.network, case.fleet)
     expected = planner.plan(case.forecast).trip_minutes
     monkeypatch.setitem(planner_module.BRANCHES, "scip", 0)
     plan = planner.plan(case.forecast)
@@ -62,7 +62,7 @@ def test_scip_settles_what_screening_leaves(seed, monkeypatch):
 @pytest.mark.parametrize("seed", range(8))
 def test_cp_sat_finds_the_optimum_with_no_help_from_screening(seed):
     case = random_instance(seed, 3, 8)
-    planner = Planner(case.network, case.fleet)
+    planner = PaperPlanner(case.network, case.fleet)
     choice = choose_with_cp_sat(case.network, case.fleet, case.forecast, all_options(case.network, case.fleet))
     minutes = planner.replay(choice.buses, case.forecast).trip_minutes
     assert minutes == pytest.approx(planner.plan(case.forecast).trip_minutes, rel=1e-3)
@@ -71,7 +71,7 @@ def test_cp_sat_finds_the_optimum_with_no_help_from_screening(seed):
 @pytest.mark.parametrize("seed", range(40))
 def test_screening_stopped_early_keeps_the_optimum_and_a_true_bound(seed):
     case = random_instance(seed, 6, 14)
-    planner = Planner(case.network, case.fleet)
+    planner = PaperPlanner(case.network, case.fleet)
     plan, early = planner.plan(case.forecast), planner.screen.run(case.forecast, most_branches=1)
     assert early.bound <= plan.trip_minutes * (1 + 1e-8)
     if early.best_minutes > plan.trip_minutes * (1 + 1e-8):
@@ -84,7 +84,7 @@ def test_screening_stopped_early_keeps_the_optimum_and_a_true_bound(seed):
 @pytest.mark.parametrize("seed", range(24))
 def test_no_forecast_beats_the_perfect_one(seed):
     case = random_instance(seed, 5, 15)
-    planner = Planner(case.network, case.fleet)
+    planner = PaperPlanner(case.network, case.fleet)
     perfect = planner.plan(case.actual).trip_minutes
     for routes in (planner.plan(case.forecast).routes, planner.static):
         assert planner.replay(routes, case.actual).trip_minutes >= perfect * (1 - 2e-9)
@@ -96,7 +96,7 @@ def test_forecast_sizing_finds_the_fewest_buses_that_leave_nobody_behind(seed):
 
     def suffices(size):
         fleet = replace(case.fleet, size=size, dynamic_share=0.4, overflow_minutes=1e6)
-        planner = Planner(case.network, fleet)
+        planner = PaperPlanner(case.network, fleet)
         outcomes = (planner.replay(buses, case.forecast) for buses in every_plan(case.network, fleet))
         return any(outcome.overflow_passengers < 1e-6 for outcome in outcomes)
 
@@ -107,7 +107,7 @@ def test_forecast_sizing_finds_the_fewest_buses_that_leave_nobody_behind(seed):
 @pytest.mark.parametrize("seed", range(5))
 def test_fixed_plan_is_the_best_candidate_on_its_sample(seed):
     case = random_instance(seed, 4, 12)
-    planner = Planner(case.network, case.fleet)
+    planner = PaperPlanner(case.network, case.fleet)
     sample = case.actual * np.random.default_rng(seed).exponential(1.0, (8, 4, 4))
     candidates = [planner.static] + [planner.plan(demand).routes for demand in (sample.mean(axis=0), *sample)]
 

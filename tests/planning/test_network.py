@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.random_instances import random_instance
-from fleetsweep.planning.network import buses_to_carry, dynamic_buses
+from fleetsweep.planning.fleet import buses_to_carry, dynamic_buses
 
 PAPER_BUSES = {
     38: [(0, 38), (4, 34), (8, 30), (12, 26), (16, 22)],

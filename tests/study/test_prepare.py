@@ -3,7 +3,7 @@ import pytest
 
 from fleetsweep.config.schema import StudyFile
 from fleetsweep.errors import StudyError
-from fleetsweep.planning.network import Network
+from fleetsweep.planning.paper.network import Network
 from fleetsweep.study.fleets import fleet_sizes
 from fleetsweep.study.prepare import prepare_study
 from town import NAMES, town_config, town_trips

@@ -103,7 +103,7 @@ def test_edited_code(town, tmp_path):
     edit("measures/summary.py")
     edit("outputs/figures/grids.py")
     assert rerun(town, tmp_path, **settings) == {"tabulate", "record_provenance"}
-    edit("planning/kernels/seats.py")
+    edit("planning/paper/kernels/seats.py")
     assert kinds(rerun(town, tmp_path, **settings)) == ALL
 
 

@@ -11,9 +11,11 @@ from fleetsweep.arrays import Floats, Hours
 from fleetsweep.forecasts.noise import Noise, untruncated_forecasts
 from fleetsweep.jobs.job import Job
 from fleetsweep.planning.fixed_plan import best_fixed_plan
-from fleetsweep.planning.network import Buses, Fleet, Network
-from fleetsweep.planning.planner import Planner
-from fleetsweep.planning.sizing import size_for_forecast
+from fleetsweep.planning.fleet import Fleet
+from fleetsweep.planning.interface import Buses
+from fleetsweep.planning.paper.network import Network
+from fleetsweep.planning.paper.planner import PaperPlanner
+from fleetsweep.planning.paper.sizing import size_for_forecast
 from fleetsweep.storage import layout
 from fleetsweep.storage.parquet import read_matrices, read_table, write_table
 from fleetsweep.storage.run_file import run_schema
@@ -29,9 +31,9 @@ def run(job: Job, output: Output) -> None:
     block = slice(*settings["hours"])
 
     @cache
-    def planner_for(size: int) -> Planner:
+    def planner_for(size: int) -> PaperPlanner:
         fleet = Fleet(keys["capacity"], size, keys["dynamic_share"], settings["overflow_minutes"])
-        return Planner(network, fleet, **settings.get("solver", {}))
+        return PaperPlanner(network, fleet, **settings.get("solver", {}))
 
     if settings["kind"] in ("static", "fixed"):
         plans = [_unchanging_plan(job, planner_for(settings["fleet_size"]))] * len(hours)
@@ -62,7 +64,7 @@ def _forecasts(job: Job, stations: list[str], hours: Hours, actual: Floats, bloc
     return actual[block]
 
 
-def _plans(job: Job, forecasts: Floats, network: Network, planner_for: Callable[[int], Planner]) -> Iterator[Row]:
+def _plans(job: Job, forecasts: Floats, network: Network, planner_for: Callable[[int], PaperPlanner]) -> Iterator[Row]:
     settings, keys = job.settings, job.settings["keys"]
     for untruncated in forecasts:
         forecast, size = np.maximum(untruncated, 0.0), settings["fleet_size"]
@@ -81,7 +83,7 @@ def _plans(job: Job, forecasts: Floats, network: Network, planner_for: Callable[
         }
 
 
-def _unchanging_plan(job: Job, planner: Planner) -> Row:
+def _unchanging_plan(job: Job, planner: PaperPlanner) -> Row:
     if job.settings["kind"] == "static":
         return {"fleet_size": planner.fleet.size, "plan": planner.static, "status": "optimal", "gap": 0.0}
     history = read_matrices(job.path(layout.HISTORY_SAMPLE))[1]

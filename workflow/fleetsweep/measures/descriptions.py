@@ -6,7 +6,7 @@ import pandas as pd
 from fleetsweep.forecasts.distributions import Distribution
 from fleetsweep.measures.evidence import ERROR_AXES, FLEET, NOISE, Evidence
 from fleetsweep.measures.summary import error_columns
-from fleetsweep.planning.network import dynamic_buses
+from fleetsweep.planning.fleet import dynamic_buses
 
 
 def moments_table(summary: pd.DataFrame) -> pd.DataFrame:

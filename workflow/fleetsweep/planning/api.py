@@ -11,9 +11,11 @@ from numpy.typing import ArrayLike
 
 from fleetsweep.arrays import Floats
 from fleetsweep.limits import MOST_BUSES, MOST_STATIONS
-from fleetsweep.planning.network import Buses, Fleet, Network
-from fleetsweep.planning.planner import BRANCHES, Plan, Planner
-from fleetsweep.planning.trip_time import Outcome, Service
+from fleetsweep.planning.fleet import Fleet
+from fleetsweep.planning.interface import Buses, Outcome, Plan
+from fleetsweep.planning.paper.network import Network
+from fleetsweep.planning.paper.planner import BRANCHES, PaperPlanner
+from fleetsweep.planning.paper.trip_time import Service
 
 __all__ = ["Outcome", "Plan", "plan_fleet", "replay"]
 
@@ -66,7 +68,7 @@ def replay(
     return service.carry(_demand("actual", actual, network))
 
 
-_planner = lru_cache(maxsize=32)(Planner)
+_planner = lru_cache(maxsize=32)(PaperPlanner)
 
 
 @lru_cache(maxsize=8)

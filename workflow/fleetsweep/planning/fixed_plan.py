@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 
 from fleetsweep.arrays import Floats
-from fleetsweep.planning.kernels.incumbent import TIE
-from fleetsweep.planning.network import Buses
-from fleetsweep.planning.planner import Planner
+from fleetsweep.planning.interface import TIE, Buses, Planner
 
 
 @dataclass(frozen=True)
@@ -20,7 +18,7 @@ def best_fixed_plan(planner: Planner, sample: Floats, mean_demand: Floats) -> Fi
     plans = [planner.plan(demand) for demand in (mean_demand, *sample)]
     distinct = {frozenset(buses.items()): buses for buses in (planner.static, *(plan.routes for plan in plans))}
     rivals = list(distinct.values())[1:]
-    bounds = [sum(planner.screen.lower_bound(buses, demand) for demand in sample) for buses in rivals]
+    bounds = [sum(planner.lower_bound(buses, demand) for demand in sample) for buses in rivals]
 
     def total_minutes(buses: Buses) -> float:
         return sum(planner.replay(buses, demand).trip_minutes for demand in sample)

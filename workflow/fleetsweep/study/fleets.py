@@ -5,7 +5,7 @@ from typing import Any
 
 from fleetsweep.config.schema import StudyFile
 from fleetsweep.errors import StudyError
-from fleetsweep.planning.network import buses_to_carry
+from fleetsweep.planning.fleet import buses_to_carry
 
 
 def fleet_sizes(config: StudyFile, facts: dict[str, Any]) -> dict[int, int]:

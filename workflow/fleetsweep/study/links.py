@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 from fleetsweep.arrays import Floats
 from fleetsweep.errors import StudyError
 from fleetsweep.files.station_directory import Station
-from fleetsweep.planning.routes import shortest_paths
+from fleetsweep.planning.paths import shortest_paths
 
 
 def link_matrix(links: pd.DataFrame, stations: Sequence[Station]) -> Floats:

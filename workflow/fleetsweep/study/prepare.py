@@ -11,7 +11,7 @@ from fleetsweep.config import schema
 from fleetsweep.errors import StudyError
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.files.station_directory import Station
-from fleetsweep.planning.network import Network
+from fleetsweep.planning.paper.network import Network
 from fleetsweep.study import synthetic
 from fleetsweep.study.coordinates import minutes_by_distance, read_coordinates
 from fleetsweep.study.demand import describe_totals, open_demand, station_demand

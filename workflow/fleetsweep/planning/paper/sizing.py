@@ -5,8 +5,9 @@ from itertools import pairwise
 import numpy as np
 
 from fleetsweep.arrays import Floats
-from fleetsweep.planning.linear import SCIP_EXACT, Program
-from fleetsweep.planning.network import Network, buses_to_carry, dynamic_buses
+from fleetsweep.planning.fleet import buses_to_carry, dynamic_buses
+from fleetsweep.planning.paper.linear import SCIP_EXACT, Program
+from fleetsweep.planning.paper.network import Network
 
 
 def size_for_forecast(

@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fleetsweep.arrays import Floats, Ints
-from fleetsweep.planning.legs import Option, legs_of
-from fleetsweep.planning.linear import SCIP_LEAN, Program
-from fleetsweep.planning.network import Buses, Fleet, Network
+from fleetsweep.planning.fleet import Fleet
+from fleetsweep.planning.interface import Buses
+from fleetsweep.planning.paper.legs import Option, legs_of
+from fleetsweep.planning.paper.linear import SCIP_LEAN, Program
+from fleetsweep.planning.paper.network import Network
 
 # CP-SAT needs whole numbers: it counts the hour's passengers in this many equal units.
 CP_SAT_UNITS = 100_000

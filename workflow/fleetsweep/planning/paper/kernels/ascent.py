@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetsweep.arrays import Flags, Floats, Ints
-from fleetsweep.planning.kernels.compiler import entry_point, kernel
-from fleetsweep.planning.kernels.incumbent import Incumbent, cutoff, fit_clock, guess, try_plan
-from fleetsweep.planning.kernels.knapsack import least_plan, list_plans, rule_out
-from fleetsweep.planning.kernels.problem import Problem
-from fleetsweep.planning.kernels.relaxation import Takers, find_takers, price_seats, value_options
-from fleetsweep.planning.kernels.seats import Riders, make_riders
+from fleetsweep.planning.paper.kernels.compiler import entry_point, kernel
+from fleetsweep.planning.paper.kernels.incumbent import Incumbent, cutoff, fit_clock, guess, try_plan
+from fleetsweep.planning.paper.kernels.knapsack import least_plan, list_plans, rule_out
+from fleetsweep.planning.paper.kernels.problem import Problem
+from fleetsweep.planning.paper.kernels.relaxation import Takers, find_takers, price_seats, value_options
+from fleetsweep.planning.paper.kernels.seats import Riders, make_riders
 
 # These set the speed and nothing else: every bound is valid whatever they are.
 _MOST_STEPS = 900

@@ -1,16 +1,13 @@
-"""A network and a fleet: everything about a planning problem but its demand."""
+"""Travel times, and the candidate routes over them."""
 
-import math
-from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from fleetsweep.arrays import Floats
-from fleetsweep.planning.routes import Route, best_orders, ride_minutes, shortest_paths
-
-Buses = dict[Route, int]
+from fleetsweep.planning.interface import Route
+from fleetsweep.planning.paper.routes import best_orders, ride_minutes
+from fleetsweep.planning.paths import shortest_paths
 
 
 class Network:
@@ -63,25 +60,3 @@ class Network:
         ordered = demand[np.ix_(self.base, self.base)]
         cuts = range(1, self.size)
         return float(max(max(ordered[:cut, cut:].sum(), ordered[cut:, :cut].sum()) for cut in cuts))
-
-
-@dataclass(frozen=True)
-class Fleet:
-    capacity: float
-    size: int
-    dynamic_share: float
-    overflow_minutes: float = 60.0
-
-    @property
-    def dynamic_buses(self) -> int:
-        return dynamic_buses(self.size, self.dynamic_share)
-
-
-def dynamic_buses(fleet_size: int, share: float) -> int:
-    """How many buses may leave the base route. The share counts as its decimal, so 0.28 × 25 is 7."""
-    return min(fleet_size - 1, math.ceil(Fraction(share).limit_denominator(10**9) * fleet_size))
-
-
-def buses_to_carry(link_load: float, capacity: float) -> int:
-    # Rounded first, so that a load scaled to 380.00000000000006 does not buy a bus.
-    return max(1, math.ceil(round(link_load / capacity, 9)))

@@ -7,13 +7,15 @@ from functools import cache
 import numpy as np
 
 from fleetsweep.arrays import Flags, Floats, Ints
-from fleetsweep.planning.kernels.ascent import tighten
-from fleetsweep.planning.kernels.compiler import one_compiler_at_a_time
-from fleetsweep.planning.kernels.incumbent import Incumbent, fit_clock
-from fleetsweep.planning.kernels.problem import Problem
-from fleetsweep.planning.kernels.valuation import bound_plan
-from fleetsweep.planning.legs import Option
-from fleetsweep.planning.network import Buses, Fleet, Network
+from fleetsweep.planning.fleet import Fleet
+from fleetsweep.planning.interface import Buses
+from fleetsweep.planning.paper.kernels.ascent import tighten
+from fleetsweep.planning.paper.kernels.compiler import one_compiler_at_a_time
+from fleetsweep.planning.paper.kernels.incumbent import Incumbent, fit_clock
+from fleetsweep.planning.paper.kernels.problem import Problem
+from fleetsweep.planning.paper.kernels.valuation import bound_plan
+from fleetsweep.planning.paper.legs import Option
+from fleetsweep.planning.paper.network import Network
 
 
 @dataclass(frozen=True)

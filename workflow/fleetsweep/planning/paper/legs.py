@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 
 from fleetsweep.arrays import Floats, Ints
-from fleetsweep.planning.network import Network
-from fleetsweep.planning.routes import Route
+from fleetsweep.planning.interface import Route
+from fleetsweep.planning.paper.network import Network
 
 Option = tuple[Route, int]  # a route with a number of buses
 

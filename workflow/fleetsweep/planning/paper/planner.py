@@ -1,37 +1,23 @@
 """Planning: screen the options, then let OR-Tools settle what is left."""
 
 import time
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from fleetsweep.arrays import Floats
-from fleetsweep.planning.kernels.incumbent import TIE
-from fleetsweep.planning.milp import all_options, choose_with_cp_sat, choose_with_scip
-from fleetsweep.planning.network import Buses, Fleet, Network
-from fleetsweep.planning.screening import Screen, Screened, load_kernels
-from fleetsweep.planning.trip_time import Outcome, Service
+from fleetsweep.planning.fleet import Fleet
+from fleetsweep.planning.interface import TIE, Buses, Outcome, Plan
+from fleetsweep.planning.paper.milp import all_options, choose_with_cp_sat, choose_with_scip
+from fleetsweep.planning.paper.network import Network
+from fleetsweep.planning.paper.screening import Screen, Screened, load_kernels
+from fleetsweep.planning.paper.trip_time import Service
 
 # How many sets of plans screening may bound before it hands over.
 BRANCHES = {"scip": 20_000, "cp-sat": 25}
 
 
-@dataclass(frozen=True)
-class Plan:
-    """Buses on each route, and the forecast's exact trip time on them.
-
-    `status` is "optimal" (proven), "time_limit" (the best found in time) or "discretised" (CP-SAT's choice
-    with flows in whole parts). No plan beats this one by more than the share `gap` of its trip time.
-    """
-
-    routes: Buses
-    trip_minutes: float
-    status: str
-    gap: float
-
-
-class Planner:
+class PaperPlanner:
     """Plans and replays for one network and fleet. No result depends on the calls before it."""
 
     def __init__(self, network: Network, fleet: Fleet, backend: str = "scip", time_limit: float | None = None) -> None:
@@ -45,6 +31,9 @@ class Planner:
 
     def replay(self, buses: Buses, demand: Floats) -> Outcome:
         return self._service(frozenset(buses.items())).carry(demand)
+
+    def lower_bound(self, buses: Buses, demand: Floats) -> float:
+        return self.screen.lower_bound(buses, demand)
 
     def plan(self, forecast: Floats) -> Plan:
         deadline = time.monotonic() + (self._time_limit or np.inf)

@@ -1,9 +1,8 @@
 """The Lagrangian relaxation: a lower bound on every plan, as a sum over its options.
 
-`clock[pair, station]` prices flow conservation: it is the minutes that a pair's passenger is credited for
-having reached a station. `tolls[route, share, way, position]` is the running sum of that option's seat
-prices. With both in the objective, each option is worth what its legs save on their own. The bound is
-valid for any clock that stays within the overflow charge, and any non-negative seat prices.
+The multipliers are `clock[pair, station]` and `tolls[route, share, way, position]`. With both in the objective,
+each option is worth what its legs save on their own. The bound is valid for any clock that stays within the
+overflow charge, and any non-negative seat prices.
 """
 
 from typing import NamedTuple
@@ -11,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetsweep.arrays import Flags, Floats, Ints, Whole
-from fleetsweep.planning.kernels.compiler import kernel
-from fleetsweep.planning.kernels.problem import Problem, buses_on
-from fleetsweep.planning.kernels.seats import Riders, ration_seats
+from fleetsweep.planning.paper.kernels.compiler import kernel
+from fleetsweep.planning.paper.kernels.problem import Problem, buses_on
+from fleetsweep.planning.paper.kernels.seats import Riders, ration_seats
 
 
 class Takers(NamedTuple):

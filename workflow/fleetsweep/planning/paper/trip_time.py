@@ -1,21 +1,12 @@
 """The trip time of a demand on a plan."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from fleetsweep.arrays import Floats
-from fleetsweep.planning.legs import Legs, legs_of
-from fleetsweep.planning.linear import Program
-from fleetsweep.planning.network import Buses, Network
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """Total minutes of waiting, riding and overflow, and how many passengers overflowed."""
-
-    trip_minutes: float
-    overflow_passengers: float
+from fleetsweep.planning.interface import Buses, Outcome
+from fleetsweep.planning.paper.legs import Legs, legs_of
+from fleetsweep.planning.paper.linear import Program
+from fleetsweep.planning.paper.network import Network
 
 
 class Service:

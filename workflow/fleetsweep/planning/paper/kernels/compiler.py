@@ -12,6 +12,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from fleetsweep.planning import interface
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 _HERE = Path(__file__).parent
 
@@ -22,7 +24,7 @@ def cache_folder() -> Path | None:
 
     Named by the source of all kernels, because Numba notices a change only in the entry point's own file.
     """
-    sources = b"".join(path.read_bytes() for path in sorted(_HERE.glob("*.py")))
+    sources = b"".join(path.read_bytes() for path in [*sorted(_HERE.glob("*.py")), Path(interface.__file__)])
     name = f"kernels-{hashlib.sha256(sources).hexdigest()[:16]}"
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "fleetsweep")
     places = [_HERE / "__pycache__", user_cache, Path(tempfile.gettempdir(), f"fleetsweep-{os.getuid()}")]

@@ -5,12 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetsweep.arrays import Floats, Ints
-from fleetsweep.planning.kernels.compiler import entry_point, kernel
-from fleetsweep.planning.kernels.problem import Problem
-from fleetsweep.planning.kernels.valuation import bound_plan
-
-# Plans this close, as a share of trip time, are equally good. The one found first stays.
-TIE = 1e-9
+from fleetsweep.planning.interface import TIE
+from fleetsweep.planning.paper.kernels.compiler import entry_point, kernel
+from fleetsweep.planning.paper.kernels.problem import Problem
+from fleetsweep.planning.paper.kernels.valuation import bound_plan
 
 
 class Incumbent(NamedTuple):

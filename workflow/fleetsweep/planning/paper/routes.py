@@ -6,18 +6,9 @@ from itertools import combinations
 import numpy as np
 
 from fleetsweep.arrays import Floats
+from fleetsweep.planning.interface import Route
 
-Route = tuple[int, ...]
 TIE_MINUTES = 1e-6
-
-
-def shortest_paths(minutes: Floats) -> Floats:
-    """Close a matrix under shortest paths. A missing link is infinite or NaN."""
-    closed = np.where(np.isnan(minutes), np.inf, minutes)
-    np.fill_diagonal(closed, 0.0)
-    for via in range(len(closed)):
-        closed = np.minimum(closed, closed[:, via, None] + closed[via])
-    return closed
 
 
 def ride_minutes(travel: Floats, route: Route) -> Floats:

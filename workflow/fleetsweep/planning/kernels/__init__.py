@@ -1,1 +1,0 @@
-"""The compiled hot loops of screening."""
