@@ -116,3 +116,13 @@ def test_fixed_plan_is_the_best_candidate_on_its_sample(seed):
 
     fixed = best_fixed_plan(planner, sample, sample.mean(axis=0))
     assert total(fixed.routes) == pytest.approx(min(map(total, candidates)), rel=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize(("backend", "status", "tolerance"), [("scip", "optimal", 1e-7), ("cp-sat", "discretised", 1e-3)])
+def test_without_screening_or_tools_alone_finds_the_optimum(seed, backend, status, tolerance, monkeypatch):
+    case = random_instance(seed, 3, 8)
+    expected = PaperPlanner(case.network, case.fleet).plan(case.forecast).trip_minutes
+    monkeypatch.delattr(planner_module, "Screen")
+    plan = PaperPlanner(case.network, case.fleet, backend, screening=False).plan(case.forecast)
+    assert (plan.status, plan.trip_minutes) == (status, pytest.approx(expected, rel=tolerance))

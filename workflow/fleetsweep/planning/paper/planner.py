@@ -18,11 +18,20 @@ BRANCHES = {"scip": 20_000, "cp-sat": 25}
 
 
 class PaperPlanner:
-    """Plans and replays for one network and fleet. No result depends on the calls before it."""
+    """Without `screening`, OR-Tools gets the whole MILP, and none of our own solving code runs."""
 
-    def __init__(self, network: Network, fleet: Fleet, backend: str = "scip", time_limit: float | None = None) -> None:
-        load_kernels()
-        self.network, self.fleet, self.screen = network, fleet, Screen(network, fleet)
+    def __init__(
+        self,
+        network: Network,
+        fleet: Fleet,
+        backend: str = "scip",
+        time_limit: float | None = None,
+        screening: bool = True,
+    ) -> None:
+        if screening:
+            load_kernels()
+        self.network, self.fleet = network, fleet
+        self.screen = Screen(network, fleet) if screening else None
         self.static: Buses = {network.base: fleet.size}
         self._backend, self._time_limit = backend, time_limit
         self._service = lru_cache(maxsize=256)(
@@ -33,18 +42,26 @@ class PaperPlanner:
         return self._service(frozenset(buses.items())).carry(demand)
 
     def lower_bound(self, buses: Buses, demand: Floats) -> float:
-        return self.screen.lower_bound(buses, demand)
+        return self.screen.lower_bound(buses, demand) if self.screen else self.replay(buses, demand).trip_minutes
 
     def plan(self, forecast: Floats) -> Plan:
         deadline = time.monotonic() + (self._time_limit or np.inf)
-        screened = self.screen.run(forecast, BRANCHES[self._backend], deadline)
+        if self.screen is None:
+            screened = self._unscreened(self.static, forecast)
+        else:
+            screened = self.screen.run(forecast, BRANCHES[self._backend], deadline)
         minutes = self.replay(screened.best, forecast).trip_minutes
         # Two separate codes have now valued this plan. If they differ, screening has proven nothing.
         if abs(minutes - screened.best_minutes) > 1e-7 * minutes + 1e-5:
-            screened = Screened(screened.best, minutes, 0.0, all_options(self.network, self.fleet))
+            screened = self._unscreened(screened.best, forecast)
         if self._backend == "scip" and not screened.rivals:
             return Plan(screened.best, minutes, "optimal", 0.0)
         return self._settle(forecast, screened, minutes, deadline - time.monotonic())
+
+    def _unscreened(self, best: Buses, forecast: Floats) -> Screened:
+        """Every option is open, and the only bound is that nobody beats the direct ride."""
+        direct = float((forecast * self.network.travel).sum())
+        return Screened(best, self.replay(best, forecast).trip_minutes, direct, all_options(self.network, self.fleet))
 
     def _settle(self, forecast: Floats, screened: Screened, minutes: float, seconds: float) -> Plan:
         best, bound, status = screened.best, screened.bound, "time_limit"
