@@ -33,7 +33,11 @@ class Case:
 def cases(config: StudyFile, count: int) -> list[Case]:
     """Fleets and noises each in turn, so that 32 cases hold all of both; hours at random."""
     study, grid, random = prepare_study(config), config.grid, np.random.default_rng(0)
-    network, sizes, actual = Network(study.travel), fleet_sizes(config, study.facts), study.demand_at(study.study_hours)
+    network, sizes, actual = (
+        Network(study.travel),
+        fleet_sizes(config, study.facts.heaviest_link_load),
+        study.demand_at(study.study_hours),
+    )
     fleets = product(grid.capacities, grid.dynamic_shares)
     planners = [
         PaperPlanner(network, Fleet(c, sizes[c], share), time_limit=config.solver.time_limit) for c, share in fleets

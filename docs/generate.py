@@ -19,6 +19,8 @@ def _parts(annotation: Any) -> Iterator[Any]:
 def _shown(default: Any) -> str:
     if isinstance(default, list) and default:
         return f"`[{', '.join(map(str, default))}]`"
+    if isinstance(default, bool):
+        return f"`{str(default).lower()}`"
     return f"`{default}`" if isinstance(default, int | float | str) else ""
 
 

@@ -12,9 +12,9 @@ from town import NAMES, town_config, town_trips
 def test_the_synthetic_city_fits_the_papers_inputs():
     config = StudyFile()
     study = prepare_study(config)
-    assert (study.facts["first_day"], study.facts["last_day"]) == ("2017-01-01", "2018-12-21")
+    assert (study.facts.first_day, study.facts.last_day) == ("2017-01-01", "2018-12-21")
     assert study.demand.sum() == pytest.approx(2.15e6, rel=0.005)
-    assert fleet_sizes(config, study.facts) == {10: 38, 20: 19, 30: 13, 40: 10}
+    assert fleet_sizes(config, study.facts.heaviest_link_load) == {10: 38, 20: 19, 30: 13, 40: 10}
     network, demand = Network(study.travel), study.demand[study.hours >= np.datetime64("2018-12-01")]
     wait = network.round_trip(network.base) / 2
     ride = (demand * (network.overflow_charge(0) - wait)).sum(axis=(1, 2)) / demand.sum(axis=(1, 2))
@@ -32,10 +32,10 @@ def test_facts_agree_with_pandas(tmp_path):
     activity = trips.groupby("origin").trips.sum() + trips.groupby("destination").trips.sum()
     assert study.stations == sorted(activity.nlargest(3).index)
     trips = trips[trips.origin.isin(study.stations) & trips.destination.isin(study.stations)]
-    assert study.facts["trips_per_year"] == pytest.approx(0.5 * trips.trips.sum() / 14 * 365)
+    assert study.facts.trips_per_year == pytest.approx(0.5 * trips.trips.sum() / 14 * 365)
     drawn = trips[trips.hour.isin(study.study_hours.astype("datetime64[us]"))]
     assert drawn.hour.nunique() == 4 and drawn.hour.min().day >= 12
-    assert study.facts["demand_spread"] == pytest.approx(0.5 * drawn.trips.std())
+    assert study.facts.demand_spread == pytest.approx(0.5 * drawn.trips.std())
     assert study.history_hours.max() < study.start
 
 
@@ -58,4 +58,4 @@ def test_impossible_studies_are_refused(tmp_path, changes, message):
 
 def test_too_large_a_fleet_is_refused_with_what_would_fit():
     with pytest.raises(StudyError, match=r"needs 103 buses.*capacities of 26 or more.*demand\.scale to 0\.38 "):
-        fleet_sizes(StudyFile(), {"heaviest_link_load": 1030.0})
+        fleet_sizes(StudyFile(), 1030.0)

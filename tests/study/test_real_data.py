@@ -27,8 +27,8 @@ from tables import open_trips
 def test_totals_and_busiest_hour(external, name, expected):
     totals = describe_totals(open_trips(str(external / "data" / name)))
     keys = ("rows", "same_station_trips", "trips", "busiest_hour", "busiest_hour_trips")
-    assert tuple(totals[key] for key in keys) == expected
-    assert not totals["dropped"]
+    assert tuple(getattr(totals, key) for key in keys) == expected
+    assert not totals.dropped
 
 
 def prepared(external, demand, source, file, stations=6):

@@ -111,7 +111,15 @@ def test_solves_depend_on_all_of_the_planner_and_on_nothing_later():
     files, libraries = reached_from("solve")
     package = ROOT / "workflow/fleetsweep"
     assert set((package / "planning").rglob("*.py")) - files == {package / "planning/api.py"}
-    assert not {path.parent.name for path in files} & {"measures", "outputs", "figures", "config", "files", "cli"}
+    assert not {path.parent.name for path in files} & {
+        "measures",
+        "outputs",
+        "figures",
+        "config",
+        "files",
+        "cli",
+        "sweep",
+    }
     assert "ortools" in libraries and "matplotlib" not in libraries
     assert package / "outputs/report.css" in reached_from("write_report")[0]
 

@@ -42,7 +42,7 @@ with plain_errors():
     )
     sweep = Sweep(study_file)
     if workflow.is_main_process:
-        sweep.verify(Path(".snakemake", "fleetsweep"))
+        sweep.read_inputs(Path(".snakemake", "fleetsweep"))
 session.current = session.Session(sweep)
 RESULTS = str(sweep.store.folder)
 
@@ -84,8 +84,8 @@ def inputs_of(step):
             if path not in workflow.dag.forcefiles:
                 logger.warning(f"{path} is damaged or was edited, and will be made again.")
         workflow.dag.forcefiles.update(in_results(faults))
-        # The study counts by its content. If that is the same, preparing it again must not rerun this step.
-        unchanged = [] if faults else in_results(layout.STUDY_FILES)
+        # The study and its forecasts count by content. If that is the same, making them again must not rerun this.
+        unchanged = [] if faults else in_results(file for file in inputs if file in sweep.basis.contents)
         return [ancient(path) if path in unchanged else path for path in in_results(inputs)]
 
     return files

@@ -1,12 +1,12 @@
 """`fleetsweep check`."""
 
 from pathlib import Path
-from typing import Any
 
 from fleetsweep.config.loading import load_study_file
 from fleetsweep.config.schema import StudyFile
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.forecasts.real import real_forecast
+from fleetsweep.study.facts import DataTotals
 from fleetsweep.study.fleets import fleet_sizes
 from fleetsweep.study.prepare import prepare_study
 from fleetsweep.study.record import Study
@@ -39,28 +39,28 @@ def _line(label: str, text: str) -> None:
     print(f"{label + ':' if label else '':10}{text}")
 
 
-def _show_totals(totals: dict[str, Any]) -> None:
-    dropped = sum(entry["rows"] for entry in totals["dropped"])
-    _line("Rows", f"{totals['rows']:,} read, {dropped:,} dropped")
-    for entry in totals["dropped"]:
-        _line("", f"{entry['rows']:,} dropped ({entry['reason']}), such as:")
-        for example in entry["examples"]:
+def _show_totals(totals: DataTotals) -> None:
+    dropped = sum(entry.rows for entry in totals.dropped)
+    _line("Rows", f"{totals.rows:,} read, {dropped:,} dropped")
+    for entry in totals.dropped:
+        _line("", f"{entry.rows:,} dropped ({entry.reason}), such as:")
+        for example in entry.examples:
             _line("", f"  {example}")
     _line(
         "Trips",
-        f"{totals['trips']:,.0f} kept; {totals['same_station_trips']:,.0f} same-station trips dropped",
+        f"{totals.trips:,.0f} kept; {totals.same_station_trips:,.0f} same-station trips dropped",
     )
-    _line("", f"{totals['first_hour']} to {totals['last_hour']}, among {totals['stations']:,} stations")
-    _line("", f"busiest hour {totals['busiest_hour']} ({totals['busiest_hour_trips']:,.0f} trips)")
+    _line("", f"{totals.first_hour} to {totals.last_hour}, among {totals.stations:,} stations")
+    _line("", f"busiest hour {totals.busiest_hour} ({totals.busiest_hour_trips:,.0f} trips)")
 
 
 def _show_study(study: Study, config: StudyFile) -> None:
     facts = study.facts
     _line("Stations", "; ".join(study.stations))
-    _line("", f"{facts['trips_among_stations']:,.0f} trips among them, scaled by {facts['scale']:g}")
-    _line("Route", f"{' – '.join(facts['base_route'])}: {facts['round_trip_minutes']:.1f} minutes a round trip")
-    days = f"{facts['start']} to {facts['end']}"
-    _line("Hours", f"{facts['hours_studied']:,} of the {facts['hours_available']:,} with trips from {days}")
-    _line("History", f"{facts['history_hours']:,} hours; heaviest link load {facts['heaviest_link_load']:,.1f}")
-    sizes = fleet_sizes(config, facts)
+    _line("", f"{facts.trips_among_stations:,.0f} trips among them, scaled by {facts.scale:g}")
+    _line("Route", f"{' – '.join(facts.base_route)}: {facts.round_trip_minutes:.1f} minutes a round trip")
+    days = f"{facts.start} to {facts.end}"
+    _line("Hours", f"{facts.hours_studied:,} of the {facts.hours_available:,} with trips from {days}")
+    _line("History", f"{facts.history_hours:,} hours; heaviest link load {facts.heaviest_link_load:,.1f}")
+    sizes = fleet_sizes(config, facts.heaviest_link_load)
     _line("Fleets", f"{'/'.join(map(str, sizes.values()))} buses at capacity {'/'.join(map(str, sizes))}")

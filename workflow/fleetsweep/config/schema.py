@@ -325,6 +325,9 @@ class Solver(Section):
     backend: Literal["scip", "cp-sat"] = Field(
         default="scip", description="What settles the plans that screening leaves."
     )
+    screening: bool = Field(
+        default=True, description="`false` gives the whole MILP to the backend: a check, and thousands of times slower."
+    )
     hours_per_job: int = Field(default=100, ge=1, description="Hours that one job solves. Changes no result.")
     time_limit: float | None = Field(default=None, gt=0, description="Seconds for one solve. Default: no limit.")
 

@@ -45,7 +45,7 @@ def _history_mean(study: Study) -> Floats:
         if not len(alike):
             raise StudyError(
                 f"forecasts: history_mean needs a {'weekday' if np.is_busday(day) else 'weekend day'} before "
-                f"study.start ({study.facts['start']}), and there is none. Move study.start later, or remove it."
+                f"study.start ({study.facts.start}), and there is none. Move study.start later, or remove it."
             )
         forecasts.append(study.demand_at(alike + (hour - day)).mean(axis=0))
     return np.array(forecasts)
@@ -54,13 +54,11 @@ def _history_mean(study: Study) -> Floats:
 def _from_file(forecast: Forecast, study: Study, remarks: Remarks) -> Floats:
     key = f"forecasts[{forecast.name}]"
     aliases = {
-        text: station["known_as"][0]
-        for station in study.facts["stations"]
-        for text in (station["name"], *station["known_as"])
+        text: station.known_as[0] for station in study.facts.stations for text in (station.name, *station.known_as)
     }
     trips = Trips(forecast, key, aliases, remarks)
     index = {station.keys[0]: place for place, station in enumerate(trips.stations)}
-    chosen = [index.get(station_key(station["known_as"][0]), -1) for station in study.facts["stations"]]
+    chosen = [index.get(station_key(station.known_as[0]), -1) for station in study.facts.stations]
     actual = study.demand_at(study.study_hours)
     for place, name in enumerate(study.stations):
         if chosen[place] < 0 and (actual[:, place].any() or actual[:, :, place].any()):
@@ -70,11 +68,11 @@ def _from_file(forecast: Forecast, study: Study, remarks: Remarks) -> Floats:
     if len(missing := np.setdiff1d(study.study_hours, hours)):
         raise StudyError(
             f"{key}: {forecast.path[0]} lacks {len(missing)} of the study hours: {listed(map(hour_text, missing), 4)}. "
-            f"Forecast every hour from {study.facts['start']} to {study.facts['end']}; write a row of 0 for no trips."
+            f"Forecast every hour from {study.facts.start} to {study.facts.end}; write a row of 0 for no trips."
         )
     for reason, rows in trips.totals.tally.dropped.items():
         remarks.warn(f"{key}: left out {rows:,} rows ({reason}), as at {trips.totals.tally.examples[reason][0]}.")
-    values, scale = values[np.searchsorted(hours, study.study_hours)], forecast.scale or study.facts["scale"]
+    values, scale = values[np.searchsorted(hours, study.study_hours)], forecast.scale or study.facts.scale
     remarks.note(f"{key}: scaled by {scale:g}. A pair with no row counts as zero.")
     if negative := int((values < 0).sum()):
         remarks.note(f"{key}: {negative:,} negative values are planned for as zero.")

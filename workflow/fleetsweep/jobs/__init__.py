@@ -1,1 +1,1 @@
-"""One module for each kind of step; each has a `run(job)`."""
+"""One module for each kind of step; each has a `run(job, output)`."""

@@ -1,7 +1,6 @@
 """Runs the job that is described, as JSON, on standard input."""
 
 import gc
-import json
 import os
 import sys
 
@@ -19,8 +18,8 @@ class _WithoutExtras:
 
 def main() -> None:
     gc.set_threshold(200_000)  # by default the collector keeps walking the libraries while they load
-    job = Job(**json.load(sys.stdin))
-    if job.action == "solve":
+    job = Job.from_json(sys.stdin.read())
+    if job.settings.action == "solve":
         sys.meta_path.insert(0, _WithoutExtras())
     try:
         job.run()

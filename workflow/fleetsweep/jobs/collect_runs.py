@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from fleetsweep.arrays import Floats, pair_values
 from fleetsweep.jobs.job import Job
+from fleetsweep.jobs.settings import CollectRuns
 from fleetsweep.storage import catalogue, layout
 from fleetsweep.storage.parquet import matrices_in, open_writer, read_matrices, read_table
 from fleetsweep.storage.run_file import KEY_TYPES, run_schema
@@ -37,12 +38,12 @@ _SCHEMAS = {
 }
 
 
-def run(job: Job, output: Output) -> None:
+def run(job: Job[CollectRuns], output: Output) -> None:
     actual = read_matrices(job.path(layout.STUDY_HOURS))[1]
     baselines: dict[tuple[str, int, float], pa.Table] = {}
     with ExitStack() as stack:
         writers = {name: stack.enter_context(open_writer(output(name), schema)) for name, schema in _SCHEMAS.items()}
-        for files in job.settings["cells"]:  # the baselines come first
+        for files in job.settings.cells:
             cell = pa.concat_tables(read_table(job.path(name)) for name in files).combine_chunks()
             capacity, share = cell["capacity"][0].as_py(), cell["dynamic_share"][0].as_py()
             columns = dict(zip(cell.column_names, cell.columns, strict=True))

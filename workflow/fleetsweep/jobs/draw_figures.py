@@ -2,12 +2,13 @@
 
 from fleetsweep.jobs.job import Job
 from fleetsweep.jobs.reading import read_results
+from fleetsweep.jobs.settings import DrawFigures
 from fleetsweep.outputs.figures.gallery import DRAWINGS
 from fleetsweep.outputs.figures.style import house_style, save
 from fleetsweep.storage.store import Output
 
 
-def run(job: Job, output: Output) -> None:
+def run(job: Job[DrawFigures], output: Output) -> None:
     results = read_results(job)
     with house_style():
         for name, draw in DRAWINGS.items():

@@ -1,25 +1,25 @@
 """What the last steps read from the results folder."""
 
 import json
-from typing import Any
+from pathlib import Path
 
-from fleetsweep.config.schema import Analysis
 from fleetsweep.jobs.job import Job
+from fleetsweep.jobs.settings import Presentation
 from fleetsweep.outputs.results import Results
-from fleetsweep.storage import catalogue, layout
+from fleetsweep.storage import catalogue
 from fleetsweep.storage.parquet import read_frame
+from fleetsweep.study.facts import Facts
 
 
-def read_facts(job: Job) -> dict[str, Any]:
+def read_facts(job: Job[Presentation]) -> Facts:
     """The study's facts, with the remarks on any real forecasts that the job depends on."""
-    facts = json.loads(job.path(layout.FACTS).read_bytes())
+    facts = Facts.read(Path(job.folder))
     for name in job.inputs:
         if name.startswith("forecasts/") and name.endswith(".json"):
-            for kind, remarks in json.loads(job.path(name).read_bytes()).items():
-                facts[kind] += remarks
+            facts = facts.with_remarks(**json.loads(job.path(name).read_bytes()))
     return facts
 
 
-def read_results(job: Job) -> Results:
+def read_results(job: Job[Presentation]) -> Results:
     tables = {name: read_frame(job.path(f"tables/{name}.parquet")) for name in catalogue.TABLES}
-    return Results(tables, read_facts(job), Analysis.model_validate(job.settings["analysis"]), job.settings["note"])
+    return Results(tables, read_facts(job), job.settings.analysis, job.settings.note)

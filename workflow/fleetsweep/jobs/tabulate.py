@@ -1,8 +1,8 @@
 """Reduce the runs to tables, and to the answer in words."""
 
-from fleetsweep.config.schema import Analysis
 from fleetsweep.jobs.job import Job
 from fleetsweep.jobs.reading import read_facts
+from fleetsweep.jobs.settings import Tabulate
 from fleetsweep.measures.all_tables import all_tables
 from fleetsweep.measures.bootstrap import Bootstrap
 from fleetsweep.measures.evidence import Evidence
@@ -14,8 +14,8 @@ from fleetsweep.storage.parquet import read_frame, read_matrices, write_frame
 from fleetsweep.storage.store import Output
 
 
-def run(job: Job, output: Output) -> None:
-    facts, analysis = read_facts(job), Analysis.model_validate(job.settings["analysis"])
+def run(job: Job[Tabulate], output: Output) -> None:
+    facts, analysis = read_facts(job), job.settings.analysis
     actual = read_matrices(job.path(layout.STUDY_HOURS))[1]
     runs, forecast_runs = (
         read_frame(job.path(name), without=("forecast", "plan")) for name in (catalogue.RUNS, catalogue.FORECAST_RUNS)
@@ -28,14 +28,14 @@ def run(job: Job, output: Output) -> None:
         forecasts={
             name: read_matrices(job.path(layout.forecast_files(name)[0]))[1] for name in set(forecast_runs.name)
         },
-        bootstrap=Bootstrap(len(actual), analysis.resamples, job.settings["seed"]),
-        money_a_year_per_minute=facts["trips_per_year"] * analysis.value_of_time / 60,
+        bootstrap=Bootstrap(len(actual), analysis.resamples, job.settings.seed),
+        money_a_year_per_minute=facts.trips_per_year * analysis.value_of_time / 60,
     )
     tables = all_tables(evidence, analysis.keep_share)
     for name, table in tables.items():
         write_frame(table, output(f"tables/{name}.parquet"))
         output(f"tables/{name}.csv").write_text(to_csv(table), encoding="utf-8")
-        output(f"tables/{name}.tex").write_text(to_latex(name, table, facts["synthetic"]), encoding="utf-8")
-    results = Results(tables, facts, analysis, job.settings["note"])
+        output(f"tables/{name}.tex").write_text(to_latex(name, table, facts.synthetic), encoding="utf-8")
+    results = Results(tables, facts, analysis, job.settings.note)
     lines = [*answer(results), *results.warnings(), *filter(None, [results.source_note])]
     output(catalogue.ANSWER).write_text("\n".join(lines) + "\n", encoding="utf-8")

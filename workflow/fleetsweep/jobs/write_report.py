@@ -4,12 +4,13 @@ import json
 
 from fleetsweep.jobs.job import Job
 from fleetsweep.jobs.reading import read_results
+from fleetsweep.jobs.settings import WriteReport
 from fleetsweep.outputs.report import render_report
 from fleetsweep.storage import catalogue
 from fleetsweep.storage.store import Output
 
 
-def run(job: Job, output: Output) -> None:
+def run(job: Job[WriteReport], output: Output) -> None:
     figures = {name: job.path(f"figures/{name}.png").read_bytes() for name in catalogue.FIGURES}
     provenance = json.loads(job.path(catalogue.PROVENANCE).read_bytes())
     output(catalogue.REPORT).write_text(render_report(read_results(job), figures, provenance), encoding="utf-8")

@@ -10,7 +10,7 @@ from fleetsweep.outputs.wording import number, with_interval
 def answer(results: Results) -> list[str]:
     best, limits = results.best_fleet, results.of_best_fleet("requirement").iloc[0]
     fleets = len(results.tables["gain_split"])
-    where = "in the synthetic city" if results.facts["synthetic"] else "on this network"
+    where = "in the synthetic city" if results.facts.synthetic else "on this network"
     fleet = results.best_fleet_name + (f" (the best of {fleets} fleets tried)" if fleets > 1 else "")
     gain = with_interval(best, "perfect_gain_minutes", " minutes", label="95% interval ")
     trip = f"a mean trip of {number(best.static_minutes_per_passenger, 1)} minutes"

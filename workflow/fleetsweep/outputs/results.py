@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +9,7 @@ import pandas as pd
 from fleetsweep.arrays import Floats
 from fleetsweep.config.schema import Analysis
 from fleetsweep.measures.evidence import ERROR_AXES
+from fleetsweep.study.facts import Facts
 
 SYNTHETIC = "Synthetic city: made-up demand, which says nothing about any real network."
 
@@ -17,7 +17,7 @@ SYNTHETIC = "Synthetic city: made-up demand, which says nothing about any real n
 @dataclass(frozen=True)
 class Results:
     tables: dict[str, pd.DataFrame]
-    facts: dict[str, Any]
+    facts: Facts
     analysis: Analysis
     note: str | None
 
@@ -48,18 +48,18 @@ class Results:
 
     @property
     def travel(self) -> Floats:
-        return np.array(self.facts["travel_minutes"])
+        return np.array(self.facts.travel_minutes)
 
     @property
     def source_note(self) -> str:
-        return " ".join(filter(None, [SYNTHETIC if self.facts["synthetic"] else None, self.note]))
+        return " ".join(filter(None, [SYNTHETIC if self.facts.synthetic else None, self.note]))
 
     def warnings(self) -> list[str]:
         cells, split = (
             pd.concat([self.tables["summary"], self.tables["forecasts"]]),
             self.tables["gain_split"],
         )
-        hours, found = self.facts["hours_studied"], []
+        hours, found = self.facts.hours_studied, []
         unproven_baselines = (~(split.perfect_proven & split.fixed_proven)).sum()
         if cells.unproven_plans.any() or unproven_baselines:
             found.append(
@@ -88,7 +88,7 @@ class Results:
             )
         if hours < 30:
             found.append(f"With only {hours} study hours, the intervals are rough and tend to be too narrow.")
-        if dropped := self.facts["data"]["dropped"]:
-            reasons = ", ".join(f"{entry['rows']:,} ({entry['reason']})" for entry in dropped)
+        if dropped := self.facts.data.dropped:
+            reasons = ", ".join(f"{entry.rows:,} ({entry.reason})" for entry in dropped)
             found.append(f"Rows of the demand were left out: {reasons}.")
-        return [f"Warning: {text}" for text in found + self.facts["warnings"]]
+        return [f"Warning: {text}" for text in found + self.facts.warnings]

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from fleetsweep.files.small_tables import read_aliases
 from fleetsweep.files.station_directory import Station
 from fleetsweep.files.trips import Totals, Trips
 from fleetsweep.study import synthetic
+from fleetsweep.study.facts import DataTotals, DroppedRows
 
 
 class SyntheticTrips:
@@ -56,20 +56,20 @@ def open_demand(demand: Demand, wanted: int | list[str], remarks: Remarks) -> Tr
     return trips
 
 
-def describe_totals(trips: Trips | SyntheticTrips) -> dict[str, Any]:
+def describe_totals(trips: Trips | SyntheticTrips) -> DataTotals:
     totals = trips.totals
     dropped = totals.tally.dropped.items()
-    return {
-        "rows": totals.tally.rows,
-        "dropped": [{"reason": why, "rows": rows, "examples": totals.tally.examples[why]} for why, rows in dropped],
-        "same_station_trips": totals.same_station,
-        "trips": float(totals.hourly_trips.sum()),
-        "stations": len(trips.stations),
-        "first_hour": hour_text(totals.hours[0]),
-        "last_hour": hour_text(totals.hours[-1]),
-        "busiest_hour": hour_text(totals.hours[totals.hourly_trips.argmax()]),
-        "busiest_hour_trips": float(totals.hourly_trips.max()),
-    }
+    return DataTotals(
+        rows=totals.tally.rows,
+        dropped=[DroppedRows(reason=why, rows=rows, examples=totals.tally.examples[why]) for why, rows in dropped],
+        same_station_trips=totals.same_station,
+        trips=float(totals.hourly_trips.sum()),
+        stations=len(trips.stations),
+        first_hour=hour_text(totals.hours[0]),
+        last_hour=hour_text(totals.hours[-1]),
+        busiest_hour=hour_text(totals.hours[totals.hourly_trips.argmax()]),
+        busiest_hour_trips=float(totals.hourly_trips.max()),
+    )
 
 
 def hour_text(hour: np.datetime64) -> str:

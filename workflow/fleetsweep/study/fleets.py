@@ -1,16 +1,15 @@
 """Fleet sizes, from the busiest hours of history."""
 
 import math
-from typing import Any
 
 from fleetsweep.config.schema import StudyFile
 from fleetsweep.errors import StudyError
 from fleetsweep.planning.fleet import buses_to_carry
 
 
-def fleet_sizes(config: StudyFile, facts: dict[str, Any]) -> dict[int, int]:
-    """Buses by capacity."""
-    load, most = facts["heaviest_link_load"], config.fleet.max_buses
+def fleet_sizes(config: StudyFile, load: float) -> dict[int, int]:
+    """Buses by capacity, to carry this load on the heaviest link."""
+    most = config.fleet.max_buses
     sizes = {capacity: buses_to_carry(load, capacity) for capacity in config.grid.capacities}
     capacity = min(sizes)
     if sizes[capacity] > most:

@@ -1,8 +1,6 @@
 """From a study file to a study."""
 
 from collections.abc import Callable
-from dataclasses import asdict
-from typing import Any
 
 import numpy as np
 
@@ -15,6 +13,7 @@ from fleetsweep.planning.paper.network import Network
 from fleetsweep.study import synthetic
 from fleetsweep.study.coordinates import minutes_by_distance, read_coordinates
 from fleetsweep.study.demand import describe_totals, open_demand, station_demand
+from fleetsweep.study.facts import DataTotals, Facts, StationFacts
 from fleetsweep.study.gtfs.journeys import read_gtfs
 from fleetsweep.study.hours import draw, draw_study_hours, window_days
 from fleetsweep.study.links import closed_network
@@ -25,7 +24,7 @@ from fleetsweep.study.travel_table import read_travel_times
 def prepare_study(
     config: schema.StudyFile,
     remarks: Remarks | None = None,
-    on_demand_read: Callable[[dict[str, Any]], None] = lambda totals: None,
+    on_demand_read: Callable[[DataTotals], None] = lambda totals: None,
 ) -> Study:
     """`remarks` and `on_demand_read` let a caller show what was found even if a later stage is refused."""
     remarks = remarks or Remarks()
@@ -46,31 +45,32 @@ def prepare_study(
     demand = found.trips * config.demand.scale
     points = [(None, None)] * len(travel) if coordinates is None else coordinates.tolist()
     all_days = np.arange(found.days[0], found.days[-1] + 1)
-    facts = {
-        "synthetic": not config.demand.path,
-        "data": totals,
-        "stations": [
-            asdict(station) | {"latitude": north, "longitude": east}
+    facts = Facts(
+        synthetic=not config.demand.path,
+        data=totals,
+        stations=[
+            StationFacts(name=station.name, known_as=list(station.known_as), latitude=north, longitude=east)
             for station, (north, east) in zip(found.stations, points, strict=True)
         ],
-        "trips_among_stations": float(found.trips.sum()),
-        "scale": config.demand.scale,
-        "trips_per_year": float(demand.sum() / len(found.days) * 365),
-        "first_day": str(found.days[0]),
-        "last_day": str(found.days[-1]),
-        "days_without_data": [str(day) for day in np.setdiff1d(all_days, found.days)],
-        "start": str(start),
-        "end": str(end),
-        "hours_available": available,
-        "hours_studied": len(study_hours),
-        "history_hours": int(history.sum()),
-        "demand_spread": demand_spread(demand[np.searchsorted(found.hours, study_hours)]),
-        "travel_minutes": travel.tolist(),
-        "base_route": [found.stations[index].name for index in network.base],
-        "round_trip_minutes": network.round_trip(network.base),
-        "heaviest_link_load": load,
-        **asdict(remarks),
-    }
+        trips_among_stations=float(found.trips.sum()),
+        scale=config.demand.scale,
+        trips_per_year=float(demand.sum() / len(found.days) * 365),
+        first_day=str(found.days[0]),
+        last_day=str(found.days[-1]),
+        days_without_data=[str(day) for day in np.setdiff1d(all_days, found.days)],
+        start=str(start),
+        end=str(end),
+        hours_available=available,
+        hours_studied=len(study_hours),
+        history_hours=int(history.sum()),
+        demand_spread=demand_spread(demand[np.searchsorted(found.hours, study_hours)]),
+        travel_minutes=travel.tolist(),
+        base_route=[found.stations[index].name for index in network.base],
+        round_trip_minutes=network.round_trip(network.base),
+        heaviest_link_load=load,
+        notes=remarks.notes,
+        warnings=remarks.warnings,
+    )
     sample = draw(found.hours[history], config.analysis.history_hours, config.study.seed)
     return Study([station.name for station in found.stations], travel, found.hours, demand, study_hours, sample, facts)
 

@@ -1,9 +1,7 @@
 """A prepared study, and its files."""
 
-import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +10,7 @@ from fleetsweep.arrays import Floats, Hours
 from fleetsweep.storage import layout
 from fleetsweep.storage.parquet import read_frame, write_frame
 from fleetsweep.storage.store import Output
+from fleetsweep.study.facts import Facts
 
 
 @dataclass(frozen=True)
@@ -22,16 +21,16 @@ class Study:
     demand: Floats  # [hour, origin, destination], scaled
     study_hours: Hours
     history_hours: Hours  # the sample on which the fixed plan is chosen
-    facts: dict[str, Any]  # study.json, as prepare_study fills it
+    facts: Facts
 
     @property
     def start(self) -> np.datetime64:
-        return np.datetime64(self.facts["start"], "h")
+        return np.datetime64(self.facts.start, "h")
 
     @property
     def days_with_data(self) -> Hours:
-        span = np.arange(np.datetime64(self.facts["first_day"]), np.datetime64(self.facts["last_day"]) + 1)
-        return np.setdiff1d(span, np.array(self.facts["days_without_data"], "datetime64[D]"))
+        span = np.arange(np.datetime64(self.facts.first_day), np.datetime64(self.facts.last_day) + 1)
+        return np.setdiff1d(span, np.array(self.facts.days_without_data, "datetime64[D]"))
 
     def demand_at(self, hours: Hours) -> Floats:
         """Zero for an hour with no trips."""
@@ -59,7 +58,7 @@ def write_study(study: Study, output: Output) -> None:
     history = study.hours < study.start
     sample = np.concatenate([study.demand_at(study.history_hours), study.demand[history].mean(axis=0)[None]])
     write_matrices(np.append(study.history_hours, np.datetime64("NaT", "h")), sample, output(layout.HISTORY_SAMPLE))
-    output(layout.FACTS).write_text(json.dumps(study.facts, indent=1, ensure_ascii=False), encoding="utf-8")
+    output(layout.FACTS).write_text(study.facts.model_dump_json(indent=1), encoding="utf-8")
 
 
 def write_matrices(hours: Hours, matrices: Floats, path: Path) -> None:
@@ -67,8 +66,8 @@ def write_matrices(hours: Hours, matrices: Floats, path: Path) -> None:
 
 
 def read_study(folder: Path) -> Study:
-    facts = json.loads((folder / layout.FACTS).read_text(encoding="utf-8"))
-    names = pd.Index([station["name"] for station in facts["stations"]])
+    facts = Facts.read(folder)
+    names = pd.Index([station.name for station in facts.stations])
     trips, links = read_frame(folder / layout.DEMAND), read_frame(folder / layout.TRAVEL_TIMES)
     hours, row = np.unique(trips.hour.to_numpy().astype("datetime64[h]"), return_inverse=True)
     demand, travel = np.zeros((len(hours), len(names), len(names))), np.zeros((len(names), len(names)))

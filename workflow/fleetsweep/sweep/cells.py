@@ -1,13 +1,18 @@
 """The grid, expanded into the runs that solve it."""
 
 import math
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
-from typing import Any
 
 from fleetsweep.config.schema import StudyFile
 from fleetsweep.errors import StudyError
 from fleetsweep.forecasts.noise import Noise
+from fleetsweep.jobs.runs.baselines import Fixed, Perfect, Static
+from fleetsweep.jobs.runs.kind import Kind, spell
+from fleetsweep.jobs.runs.noisy import Noisy
+from fleetsweep.jobs.runs.real import Real
 
 # docs/performance.md has the measurements behind these.
 MOST_JOBS = 50_000
@@ -19,31 +24,14 @@ MOST_RESAMPLED_HOURS = 20_000_000
 class Cell:
     """One fleet and one way to plan it, run over all study hours."""
 
-    kind: str  # noise, forecast, perfect, fixed or static
+    kind: Kind
     capacity: int
     dynamic_share: float = 0.0
-    noise: Noise | None = None
-    forecast: str | None = None
 
-    @property
-    def keys(self) -> dict[str, Any]:
-        """The columns that tell this cell's rows from all others."""
-        if self.noise:
-            source = asdict(self.noise)
-        else:
-            source = {"name": self.forecast} if self.forecast else {"baseline": self.kind}
-        return source | {"capacity": self.capacity, "dynamic_share": self.dynamic_share}
-
-    @property
+    @cached_property
     def folder(self) -> str:
-        if self.noise:
-            noise = asdict(self.noise)
-            parts = [noise.pop("distribution"), _spell("sigma", noise.pop("sigma"))]
-            parts += [_spell(axis, value) for axis, value in noise.items() if value]
-        else:
-            parts = [self.kind, *([self.forecast] if self.forecast else [])]
-        parts.append(_spell("capacity", self.capacity))
-        return "/".join(parts if self.kind == "static" else [*parts, _spell("share", self.dynamic_share)])
+        share = [spell("share", self.dynamic_share)] if self.kind.moves_buses else []
+        return "/".join([self.kind.folder, spell("capacity", self.capacity), *share])
 
 
 @dataclass(frozen=True)
@@ -57,27 +45,25 @@ class Run:
         return f"runs/{self.cell.folder}/hours_{self.first + 1}-{self.stop}"
 
 
-def _spell(axis: str, value: float) -> str:
-    return f"{axis}_{repr(float(value)).removesuffix('.0')}"
-
-
-def cells_of(config: StudyFile) -> list[Cell]:
+def kinds_of(config: StudyFile) -> Iterator[Kind]:
+    """The baselines first."""
     grid = config.grid
-    fleets = list(product(grid.capacities, grid.dynamic_shares))
-    noises = product(grid.distributions, grid.sigmas, grid.correlations, grid.demand_exponents, grid.biases)
-    names = sorted(forecast.name for forecast in config.forecasts)
-    return [
-        *(Cell("static", capacity) for capacity in grid.capacities),
-        *(Cell(kind, *fleet) for kind in ("perfect", "fixed") for fleet in fleets),
-        *(Cell("noise", *fleet, noise=Noise(*noise)) for noise in noises for fleet in fleets),
-        *(Cell("forecast", *fleet, forecast=name) for name in names for fleet in fleets),
-    ]
+    yield from (Static(), Perfect(), Fixed())
+    for noise in product(grid.distributions, grid.sigmas, grid.correlations, grid.demand_exponents, grid.biases):
+        yield Noisy(Noise(*noise), config.study.seed)
+    yield from map(Real, sorted(forecast.name for forecast in config.forecasts))
+
+
+def cells_of(config: StudyFile) -> Iterator[Cell]:
+    grid = config.grid
+    for kind in kinds_of(config):
+        for fleet in product(grid.capacities, grid.dynamic_shares if kind.moves_buses else [0.0]):
+            yield Cell(kind, *fleet)
 
 
 def runs_of(cell: Cell, config: StudyFile) -> list[Run]:
-    """A plan that never changes is only replayed, so all its hours go in one job."""
     hours = config.study.hours
-    size = hours if cell.kind in ("static", "fixed") else config.solver.hours_per_job
+    size = config.solver.hours_per_job if cell.kind.hourly else hours
     return [Run(cell, first, min(first + size, hours)) for first in range(0, hours, size)]
 
 
@@ -107,6 +93,11 @@ def check_size(config: StudyFile) -> tuple[int, int]:
 
 def slowness_warning(config: StudyFile) -> str | None:
     stations, share = config.network.station_count, max(config.grid.dynamic_shares)
+    if not config.solver.screening:
+        return (
+            "With solver.screening off, one plan of six stations takes from seconds to minutes, and the fixed plans "
+            "need many. Use a small grid, with few study.hours and analysis.history_hours."
+        )
     if config.solver.time_limit is None and (stations > 8 or (stations == 8 and share > 0.4)):
         return (
             f"With {stations} stations and dynamic shares up to {share:g}, one plan can take seconds "

@@ -7,11 +7,12 @@ from fleetsweep.sweep.cells import check_size
 
 _STARTING_MINUTES = 3  # enough to compile the planner on a node that has not yet
 _SECONDS_A_SOLVE = 0.2  # with 6 stations and shares to 0.4; far above the mean, for the rare hard hour
+_UNSCREENED_SECONDS = 120
 
 
 def megabytes(step: str, config: StudyFile) -> int:
     if step == "solve":
-        return 700
+        return 700 if config.solver.screening else 2000
     if step in ("tabulate", "collect_runs"):
         solves = check_size(config)[1]
         return 600 + solves // 1500 + solves // config.study.hours * config.analysis.resamples // 5000
@@ -30,5 +31,6 @@ def minutes(step: str, config: StudyFile) -> int:
 
 def seconds_a_solve(config: StudyFile) -> float:
     count = config.network.station_count
-    seconds = _SECONDS_A_SOLVE * 4 ** max(0, count - 6) * (10 if max(config.grid.dynamic_shares) > 0.4 else 1)
+    usual = _SECONDS_A_SOLVE if config.solver.screening else _UNSCREENED_SECONDS
+    seconds = usual * 4 ** max(0, count - 6) * (10 if max(config.grid.dynamic_shares) > 0.4 else 1)
     return min(seconds, (config.solver.time_limit or math.inf) + _SECONDS_A_SOLVE)

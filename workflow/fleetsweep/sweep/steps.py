@@ -3,18 +3,23 @@
 import hashlib
 import json
 import os
-from dataclasses import asdict, replace
-from functools import cached_property
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Self
 
 from fleetsweep.config.schema import Demand, StudyFile
 from fleetsweep.errors import StudyError
+from fleetsweep.jobs import settings
 from fleetsweep.jobs.inputs import forecast_checksums, study_checksums
-from fleetsweep.jobs.job import Job
+from fleetsweep.jobs.job import Job, Settings
+from fleetsweep.jobs.runs.settings import Solve
+from fleetsweep.planning.fleet import Fleet
+from fleetsweep.planning.paper.settings import PaperSettings
 from fleetsweep.storage import catalogue, layout
 from fleetsweep.storage.store import State, Store
+from fleetsweep.study.facts import Facts
 from fleetsweep.study.fleets import fleet_sizes
+from fleetsweep.sweep.basis import Basis
 from fleetsweep.sweep.cells import Run, cells_of, check_size, runs_of
 from fleetsweep.sweep.code import code_fingerprint
 from fleetsweep.sweep.provenance import package_versions
@@ -23,20 +28,26 @@ PREPARE = "prepare_study"
 FINAL_STEPS = ("collect_runs", "tabulate", "record_provenance", "draw_figures", "write_report")
 
 
-def _digest(value: object) -> str:
+def digest(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
 
 
 class Sweep:
-    """Steps depend on the study's files by their content, so a change that leaves those alone solves nothing."""
+    """The study and its forecasts count by their content, so a change that leaves those alone solves nothing."""
 
-    def __init__(self, config: StudyFile) -> None:
+    def __init__(self, config: StudyFile, folder: Path | None = None) -> None:
         check_size(config)
-        self.config, self.store = config, Store(results_folder(config))
-        self._study = self.store  # or, until the study is in place, where it waits
+        self.basis = Basis(config=config, folder=folder or results_folder(config))
+        self.config, self.store = config, Store(self.basis.folder)
         self._runs = {run.name: run for cell in cells_of(config) for run in runs_of(cell, config)}
         self._forecasts = {f"forecasts/{forecast.name}": forecast for forecast in config.forecasts}
-        self._jobs: dict[str, Job] = {}
+        self._jobs: dict[str, Job[Settings]] = {}
+
+    @classmethod
+    def resting_on(cls, basis: Basis) -> Self:
+        sweep = cls(basis.config, basis.folder)
+        sweep.basis = basis
+        return sweep
 
     @property
     def names(self) -> list[str]:
@@ -45,27 +56,17 @@ class Sweep:
     def __contains__(self, name: str) -> bool:
         return name in self._runs or name in self._forecasts or name in (PREPARE, *FINAL_STEPS)
 
-    def verify(self, waiting_room: Path) -> None:
+    def read_inputs(self, waiting_room: Path) -> None:
         """Reads whatever input is new, so that an impossible study is refused before any job runs.
 
-        The prepared study waits in `waiting_room` for its job, so no large file is read twice.
+        What was read waits in `waiting_room` for its job, so no file is read twice. This completes the basis.
         """
-        prepare = self.job(PREPARE)
-        waiting = waiting_room / _digest([prepare.key, self.config.results])[:20]
-        self._jobs[PREPARE] = replace(prepare, settings=prepare.settings | {"waiting": str(waiting)})
-        if self.faults(PREPARE):
-            self._study = Store(waiting)
-            if any(self._study.state(name, prepare.key) != "current" for name in prepare.outputs):
-                replace(prepare, folder=str(waiting)).run()
-        fleet_sizes(self.config, self._facts)
-        for name, forecast in self._forecasts.items():
-            if self.faults(name):
-                # Imported here, because a run with nothing to read should not wait for pandas.
-                from fleetsweep.jobs.make_forecast import read_forecast
+        study = self._read_ahead(PREPARE, self.store, waiting_room)
+        self._fleet_sizes(study)
+        for name in self._forecasts:
+            self._read_ahead(name, study, waiting_room)
 
-                read_forecast(forecast, self._study.folder)
-
-    def job(self, name: str) -> Job:
+    def job(self, name: str) -> Job[Settings]:
         if name not in self._jobs:
             self._jobs[name] = self._describe(name)
         return self._jobs[name]
@@ -76,85 +77,90 @@ class Sweep:
         states = {output: self.store.state(output, job.key) for output in job.outputs}
         return {output: state for output, state in states.items() if state != "current"}
 
-    @cached_property
-    def _facts(self) -> dict[str, Any]:
-        return json.loads((self._study.folder / layout.FACTS).read_bytes())
+    def _read_ahead(self, name: str, source: Store, waiting_room: Path) -> Store:
+        """Returns the store in which the step's outputs now are."""
+        job = self.job(name)
+        waiting = Store(waiting_room / digest([job.key, str(self.store.folder)])[:20])
+        self._jobs[name] = replace(job, waiting=str(waiting.folder))
+        store = self.store if job.is_in(self.store) else waiting
+        if not job.is_in(store):
+            replace(job, folder=str(source.folder)).run(into=waiting)
+        self._contents(job.outputs, store)
+        return store
 
-    @cached_property
-    def _study_checksums(self) -> dict[str, str]:
-        return {name: self._study.receipt(name).get("sha256", "") for name in layout.STUDY_FILES}
+    def _contents(self, names: list[str], store: Store | None = None) -> dict[str, str]:
+        known = self.basis.contents
+        for name in names:
+            if name not in known:
+                known[name] = (store or self.store).receipt(name).get("sha256", "")
+        return {name: known[name] for name in names}
 
-    @cached_property
-    def _fleet_sizes(self) -> dict[int, int]:
-        return fleet_sizes(self.config, self._facts)
+    def _fleet_sizes(self, study: Store) -> dict[int, int]:
+        if not self.basis.fleet_sizes:
+            self.basis.fleet_sizes = fleet_sizes(self.config, Facts.read(study.folder).heaviest_link_load)
+        return self.basis.fleet_sizes
 
-    def _job(self, action: str, settings: dict[str, Any], inputs: dict[str, str], outputs: list[str]) -> Job:
-        key = _digest([action, code_fingerprint(action), settings, inputs])
-        return Job(action, key, str(self.store.folder), settings, inputs, outputs)
+    def _checksums(self, name: str) -> dict[str, str]:
+        known = self.basis.checksums
+        if name not in known:
+            known[name] = study_checksums(self.config) if name == PREPARE else forecast_checksums(self._forecasts[name])
+        return known[name]
+
+    def _job(self, name: str, given: Settings, inputs: dict[str, str], outputs: list[str]) -> Job[Settings]:
+        key = digest([given.action, code_fingerprint(given.action), given.as_plain_data(), inputs])
+        return Job(name, key, str(self.store.folder), given, inputs, outputs)
 
     def _made_by(self, *names: str) -> dict[str, str]:
         return {output: self.job(name).key for name in names for output in self.job(name).outputs}
 
-    def _describe(self, name: str) -> Job:
-        config = self.config
+    def _describe(self, name: str) -> Job[Settings]:
         if name == PREPARE:
             demand = set(Demand.model_fields) - {"note"}  # a new caption is no reason to read the trips again
             needed = {"demand": demand, "network": True, "study": True, "fleet": {"busiest_hours"}}
-            settings = {"config": config.as_settings(needed | {"analysis": {"history_hours"}})}
-            return self._job(name, settings | {"checksums": study_checksums(config)}, {}, layout.STUDY_FILES)
+            config = StudyFile.model_validate(self.config.as_settings(needed | {"analysis": {"history_hours"}}))
+            prepare = settings.PrepareStudy(config=config, checksums=self._checksums(name))
+            return self._job(name, prepare, {}, layout.STUDY_FILES)
         if name in self._runs:
             return self._describe_run(self._runs[name])
         if name in self._forecasts:
             forecast = self._forecasts[name]
-            settings = {"forecast": forecast.as_settings(), "checksums": forecast_checksums(forecast)}
-            return self._job("make_forecast", settings, self._study_checksums, layout.forecast_files(forecast.name))
+            make = settings.MakeForecast(forecast=forecast, checksums=self._checksums(name))
+            return self._job(name, make, self._contents(layout.STUDY_FILES), layout.forecast_files(forecast.name))
         return self._describe_final(name)
 
-    def _describe_run(self, run: Run) -> Job:
-        cell, fleet, solver = run.cell, self.config.fleet, self.config.solver
-        inputs = {name: self._study_checksums[name] for name in (layout.TRAVEL_TIMES, layout.STUDY_HOURS)}
-        settings = {
-            "kind": cell.kind,
-            "keys": cell.keys,
-            "hours": [run.first, run.stop],
-            "fleet_size": self._fleet_sizes[cell.capacity],
-            "overflow_minutes": fleet.overflow_minutes,
-        }
-        if cell.kind != "static":
-            settings["solver"] = {"backend": solver.backend, "time_limit": solver.time_limit}
-        if cell.kind == "fixed":
-            inputs[layout.HISTORY_SAMPLE] = self._study_checksums[layout.HISTORY_SAMPLE]
-        elif cell.kind != "static" and fleet.sizing == "forecast":
-            settings["max_buses"] = fleet.max_buses
-        if cell.noise:
-            settings |= {"noise": asdict(cell.noise), "seed": self.config.study.seed}
-        if cell.forecast:
-            inputs[layout.forecast_files(cell.forecast)[0]] = self.job(f"forecasts/{cell.forecast}").key
-        return self._job("solve", settings, inputs, [f"{run.name}.parquet"])
+    def _describe_run(self, run: Run) -> Job[Settings]:
+        cell, kind, fleet, solver = run.cell, run.cell.kind, self.config.fleet, self.config.solver
+        size = self._fleet_sizes(self.store)[cell.capacity]
+        # The static plan is only replayed, so it needs no kernels.
+        model = PaperSettings(Fleet(cell.capacity, size, cell.dynamic_share, fleet.overflow_minutes), screening=False)
+        if kind.moves_buses:
+            model = replace(model, backend=solver.backend, time_limit=solver.time_limit, screening=solver.screening)
+        if kind.hourly and fleet.sizing == "forecast":
+            model = replace(model, max_buses=fleet.max_buses)
+        inputs = self._contents([layout.TRAVEL_TIMES, layout.STUDY_HOURS, *kind.inputs])
+        solve = Solve(kind=kind, model=model, first=run.first, stop=run.stop)
+        return self._job(run.name, solve, inputs, [f"{run.name}.parquet"])
 
-    def _describe_final(self, name: str) -> Job:
-        config, study = self.config, self._study_checksums
+    def _describe_final(self, name: str) -> Job[Settings]:
+        config, study = self.config, self._contents(layout.STUDY_FILES)
+        analysis, note = config.analysis, config.demand.note
         if name == "collect_runs":
             cells = [[f"{run.name}.parquet" for run in runs_of(cell, config)] for cell in cells_of(config)]
-            return self._job(name, {"cells": cells}, study | self._made_by(*self._runs), catalogue.COLLECTED)
-        settings = {"analysis": config.analysis.as_settings(), "note": config.demand.note}
+            inputs = study | self._made_by(*self._runs)
+            return self._job(name, settings.CollectRuns(cells=cells), inputs, catalogue.COLLECTED)
+        forecasts = self._contents([file for step in self._forecasts for file in self.job(step).outputs])
         if name == "tabulate":
-            inputs = study | self._made_by("collect_runs", *self._forecasts)
-            return self._job(name, settings | {"seed": config.study.seed}, inputs, catalogue.TABLE_FILES)
+            tabulate = settings.Tabulate(analysis=analysis, note=note, seed=config.study.seed)
+            return self._job(name, tabulate, study | self._made_by("collect_runs") | forecasts, catalogue.TABLE_FILES)
         inputs = study | self._made_by("tabulate")
         if name == "draw_figures":
-            return self._job(name, settings, inputs, catalogue.FIGURE_FILES)
+            return self._job(name, settings.DrawFigures(analysis=analysis, note=note), inputs, catalogue.FIGURE_FILES)
         if name == "record_provenance":
-            files = [self.job(step).settings["checksums"] for step in (PREPARE, *self._forecasts)]
-            checksums = {path: checksum for found in files for path, checksum in found.items()}
-            record = {
-                "config": config.model_dump(mode="json"),
-                "inputs": checksums,
-                "packages": package_versions(),
-            }
+            files = dict(pair for step in (PREPARE, *self._forecasts) for pair in self._checksums(step).items())
+            record = settings.RecordProvenance(config=config, inputs=files, packages=package_versions())
             return self._job(name, record, inputs, [catalogue.PROVENANCE])
-        inputs |= self._made_by("draw_figures", "record_provenance", *self._forecasts)
-        return self._job(name, settings, inputs, [catalogue.REPORT])
+        inputs |= self._made_by("draw_figures", "record_provenance") | forecasts
+        return self._job(name, settings.WriteReport(analysis=analysis, note=note), inputs, [catalogue.REPORT])
 
 
 def results_folder(config: StudyFile) -> Path:

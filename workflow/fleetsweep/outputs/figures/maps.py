@@ -45,9 +45,7 @@ def network(results: Results) -> Figure:
         for index, point in enumerate(points):
             _draw_station(axes, index + 1, point, style.SKY if index in stops else "white")
         if route:
-            use = (
-                f"{route.hours_used} of {results.facts['hours_studied']} hours, {route.mean_buses:.1f} buses on average"
-            )
+            use = f"{route.hours_used} of {results.facts.hours_studied} hours, {route.mean_buses:.1f} buses on average"
             axes.set_title(f"{'–'.join(str(stop + 1) for stop in stops)}\n{use}")
         else:
             axes.set_title("None: all buses stay on the base route (grey)")
@@ -57,11 +55,11 @@ def network(results: Results) -> Figure:
 
 
 def _names(results: Results) -> list[str]:
-    return [station["name"] for station in results.facts["stations"]]
+    return [station.name for station in results.facts.stations]
 
 
 def _has_coordinates(results: Results) -> bool:
-    return results.facts["stations"][0]["latitude"] is not None
+    return results.facts.stations[0].latitude is not None
 
 
 def _placing(results: Results) -> str:
@@ -70,7 +68,7 @@ def _placing(results: Results) -> str:
 
 def _positions(results: Results) -> Floats:
     if _has_coordinates(results):
-        east, north = (np.array([s[key] for s in results.facts["stations"]]) for key in ("longitude", "latitude"))
+        east, north = np.array([(station.longitude, station.latitude) for station in results.facts.stations]).T
         east = (east - east[0] + 180) % 360 * np.cos(np.radians(north.mean()))
         return _KILOMETRES_A_DEGREE * np.column_stack([east - east.mean(), north - north.mean()])
     # Classical scaling: the flat layout whose distances best fit the travel times.
@@ -80,7 +78,7 @@ def _positions(results: Results) -> Floats:
 
 
 def _draw_base(axes: Axes, results: Results, points: Floats) -> None:
-    order = [_names(results).index(name) for name in results.facts["base_route"]]
+    order = [_names(results).index(name) for name in results.facts.base_route]
     axes.plot(*points[order].T, color="#c4c4c4", linewidth=5, solid_joinstyle="round")
     axes.set_aspect("equal", adjustable="datalim")
     axes.margins(0.1)

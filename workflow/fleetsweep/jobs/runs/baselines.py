@@ -1,0 +1,57 @@
+"""The runs that others are measured against."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import ClassVar
+
+from fleetsweep.arrays import Floats
+from fleetsweep.jobs.runs.kind import Block, Decision, ForecastKind, Kind
+from fleetsweep.planning.fixed_plan import best_fixed_plan
+from fleetsweep.planning.interface import Model
+from fleetsweep.storage import layout
+from fleetsweep.storage.parquet import read_matrices
+
+
+class Baseline(Kind):
+    name: ClassVar[str]
+
+    @property
+    def keys(self) -> dict[str, str | float]:
+        return {"baseline": self.name}
+
+    @property
+    def folder(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True)
+class Static(Baseline):
+    name = "static"
+    moves_buses = hourly = False
+
+    def decide(self, block: Block, model: Model) -> Iterable[Decision]:
+        planner = model.planner()
+        return [Decision(planner, planner.static, "optimal", 0.0)] * len(block.hours)
+
+
+@dataclass(frozen=True)
+class Fixed(Baseline):
+    name = "fixed"
+    hourly = False
+
+    @property
+    def inputs(self) -> list[str]:
+        return [layout.HISTORY_SAMPLE]
+
+    def decide(self, block: Block, model: Model) -> Iterable[Decision]:
+        planner, history = model.planner(), read_matrices(block.folder / layout.HISTORY_SAMPLE)[1]
+        fixed = best_fixed_plan(planner, sample=history[:-1], mean_demand=history[-1])
+        return [Decision(planner, fixed.routes, fixed.status, fixed.gap)] * len(block.hours)
+
+
+@dataclass(frozen=True)
+class Perfect(Baseline, ForecastKind):
+    name = "perfect"
+
+    def forecasts(self, block: Block) -> Floats:
+        return block.actual[block.part]

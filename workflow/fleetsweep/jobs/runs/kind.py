@@ -1,0 +1,79 @@
+"""What every kind of run must say of itself."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import ClassVar
+
+import numpy as np
+
+from fleetsweep.arrays import Floats, Hours
+from fleetsweep.planning.interface import Buses, Model, Planner
+
+
+@dataclass(frozen=True)
+class Block:
+    """The study as a job sees it. The job plans for `hours[part]`."""
+
+    folder: Path
+    stations: list[str]
+    hours: Hours
+    actual: Floats
+    part: slice
+
+
+@dataclass(frozen=True)
+class Decision:
+    """One hour's plan, and the forecast that it was made for, if any."""
+
+    planner: Planner
+    routes: Buses
+    status: str
+    gap: float
+    planned_minutes: float | None = None
+    untruncated_forecast: Floats | None = None
+
+
+class Kind(ABC):
+    """A way to choose each hour's plan. Each is a frozen dataclass, whose fields are all that it depends on."""
+
+    moves_buses: ClassVar[bool] = True  # if not, one run serves every dynamic share, and no solver setting counts
+    hourly: ClassVar[bool] = True  # if not, it only replays plans made beforehand, so all its hours go in one job
+
+    @property
+    @abstractmethod
+    def keys(self) -> dict[str, str | float]:
+        """The columns that tell its rows from those of other kinds."""
+
+    @property
+    @abstractmethod
+    def folder(self) -> str: ...
+
+    @property
+    def inputs(self) -> list[str]:
+        """The files that it reads, besides the travel times and the study hours."""
+        return []
+
+    @abstractmethod
+    def decide(self, block: Block, model: Model) -> Iterable[Decision]: ...
+
+
+class ForecastKind(Kind):
+    """Plans each hour for a forecast."""
+
+    @abstractmethod
+    def forecasts(self, block: Block) -> Floats:
+        """For the block's hours, negative values included."""
+
+    def decide(self, block: Block, model: Model) -> Iterable[Decision]:
+        for untruncated in self.forecasts(block):
+            forecast = np.maximum(untruncated, 0.0)
+            planner = model.planner(forecast)
+            plan = planner.plan(forecast)
+            yield Decision(planner, plan.routes, plan.status, plan.gap, plan.trip_minutes, untruncated)
+
+
+def spell(axis: str, value: float) -> str:
+    """A folder's name. 1 and 1.0 give the same."""
+    return f"{axis}_{repr(float(value)).removesuffix('.0')}"

@@ -1,0 +1,32 @@
+"""The settings of a job that plans and replays."""
+
+from typing import Annotated, Any
+
+from pydantic import PlainSerializer, PlainValidator, TypeAdapter
+
+from fleetsweep.jobs.job import Settings
+from fleetsweep.jobs.runs.baselines import Fixed, Perfect, Static
+from fleetsweep.jobs.runs.kind import Kind
+from fleetsweep.jobs.runs.noisy import Noisy
+from fleetsweep.jobs.runs.real import Real
+from fleetsweep.planning.paper.settings import PaperSettings
+
+_KINDS: dict[str, TypeAdapter[Any]] = {
+    kind.__name__: TypeAdapter(kind) for kind in (Static, Fixed, Perfect, Noisy, Real)
+}
+
+
+def _named(kind: Kind) -> tuple[str, Any]:
+    return type(kind).__name__, _KINDS[type(kind).__name__].dump_python(kind, mode="json")
+
+
+def _kind(given: Any) -> Kind:
+    return given if isinstance(given, Kind) else _KINDS[given[0]].validate_python(given[1])
+
+
+class Solve(Settings):
+    action = "solve"
+    kind: Annotated[Kind, PlainValidator(_kind), PlainSerializer(_named)]
+    model: PaperSettings
+    first: int  # with `stop`: the study hours that it plans
+    stop: int

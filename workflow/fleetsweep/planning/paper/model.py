@@ -1,0 +1,29 @@
+"""The paper's model, as later stages see it."""
+
+from dataclasses import replace
+from functools import cache
+
+from fleetsweep.arrays import Floats
+from fleetsweep.planning.paper.network import Network
+from fleetsweep.planning.paper.planner import PaperPlanner
+from fleetsweep.planning.paper.settings import PaperSettings
+from fleetsweep.planning.paper.sizing import size_for_forecast
+
+
+class PaperModel:
+    def __init__(self, travel_minutes: Floats, settings: PaperSettings) -> None:
+        self._network, self._settings = Network(travel_minutes), settings
+        self._of_size = cache(self._new_planner)
+
+    def planner(self, forecast: Floats | None = None) -> PaperPlanner:
+        fleet, most = self._settings.fleet, self._settings.max_buses
+        if forecast is None or most is None:
+            return self._of_size(fleet.size)
+        return self._of_size(
+            size_for_forecast(self._network, forecast, fleet.capacity, fleet.dynamic_share, fleet.size, most)
+        )
+
+    def _new_planner(self, size: int) -> PaperPlanner:
+        settings = self._settings
+        fleet = replace(settings.fleet, size=size)
+        return PaperPlanner(self._network, fleet, settings.backend, settings.time_limit, settings.screening)

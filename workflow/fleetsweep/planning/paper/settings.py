@@ -1,0 +1,14 @@
+"""What the paper's model needs besides travel times. It loads no solver, so that planning a sweep stays quick."""
+
+from dataclasses import dataclass
+
+from fleetsweep.planning.fleet import Fleet
+
+
+@dataclass(frozen=True)
+class PaperSettings:
+    fleet: Fleet
+    max_buses: int | None = None  # if set, a forecast may add buses up to this many
+    backend: str = "scip"
+    time_limit: float | None = None
+    screening: bool = True

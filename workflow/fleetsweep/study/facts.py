@@ -1,0 +1,70 @@
+"""What is known of a prepared study, besides its arrays: the content of study.json."""
+
+from pathlib import Path
+from typing import Self
+
+from pydantic import BaseModel, ConfigDict
+
+from fleetsweep.storage import layout
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class DroppedRows(_Record):
+    reason: str
+    rows: int
+    examples: list[str]
+
+
+class DataTotals(_Record):
+    """Of all the demand that was read, before any station was chosen."""
+
+    rows: int
+    dropped: list[DroppedRows]
+    same_station_trips: float
+    trips: float
+    stations: int
+    first_hour: str
+    last_hour: str
+    busiest_hour: str
+    busiest_hour_trips: float
+
+
+class StationFacts(_Record):
+    name: str
+    known_as: list[str]
+    latitude: float | None
+    longitude: float | None
+
+
+class Facts(_Record):
+    synthetic: bool
+    data: DataTotals
+    stations: list[StationFacts]
+    trips_among_stations: float  # unscaled
+    scale: float
+    trips_per_year: float
+    first_day: str
+    last_day: str
+    days_without_data: list[str]
+    start: str
+    end: str
+    hours_available: int
+    hours_studied: int
+    history_hours: int
+    demand_spread: float
+    travel_minutes: list[list[float]]
+    base_route: list[str]
+    round_trip_minutes: float
+    heaviest_link_load: float
+    notes: list[str]
+    warnings: list[str]
+
+    @classmethod
+    def read(cls, folder: Path) -> Self:
+        return cls.model_validate_json((folder / layout.FACTS).read_bytes())
+
+    def with_remarks(self, notes: list[str], warnings: list[str]) -> Self:
+        return self.model_copy(update={"notes": self.notes + notes, "warnings": self.warnings + warnings})

@@ -1,0 +1,20 @@
+"""What a run rests on, fixed when it starts."""
+
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from fleetsweep.config.schema import StudyFile
+
+
+class Basis(BaseModel):
+    """With this, a node describes each job just as the main process did, and reads none of the user's files."""
+
+    config: StudyFile
+    folder: Path
+    checksums: dict[str, dict[str, str]] = {}  # of the user's files, by the step that reads them
+    contents: dict[str, str] = {}  # the checksum of each file that those steps write
+    fleet_sizes: dict[int, int] = {}
+
+    def to_json(self) -> str:
+        return self.model_dump_json(exclude_defaults=True)
