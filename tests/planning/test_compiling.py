@@ -3,6 +3,7 @@ import shutil
 import subprocess
 import sys
 
+from fleetsweep.planning.paper.kernels import compiler
 from running import ROOT
 
 SCRIPT = """
@@ -22,3 +23,14 @@ def test_jobs_starting_at_once_on_a_read_only_install_compile_once(tmp_path):
     jobs = [subprocess.Popen([sys.executable, "-c", SCRIPT], env=environment, stdout=subprocess.PIPE) for _ in range(3)]
     assert sorted(job.communicate()[0].split() for job in jobs) == [[b"7.5", b"0"], [b"7.5", b"0"], [b"7.5", b"1"]]
     assert list(tmp_path.glob("cache/fleetsweep/**/*.nbc"))
+
+
+def test_a_second_kind_of_processor_compiles_under_the_lock_too(tmp_path, monkeypatch):
+    locks = []
+    monkeypatch.setattr(compiler, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(compiler.fcntl, "flock", lambda *arguments: locks.append(compiler.llvm.get_host_cpu_name()))
+    for processor in ("znver3", "znver3", "skylake", "skylake", "znver3"):
+        monkeypatch.setattr(compiler.llvm, "get_host_cpu_name", lambda processor=processor: processor)
+        with compiler.one_compiler_at_a_time():
+            pass
+    assert locks == ["znver3", "skylake"]

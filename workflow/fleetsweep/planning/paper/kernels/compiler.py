@@ -3,6 +3,7 @@
 import fcntl
 import hashlib
 import os
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -11,6 +12,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import binding as llvm
+from numba.core.codegen import get_host_cpu_features
 
 from fleetsweep.planning import interface
 
@@ -61,11 +64,19 @@ def entry_point(function: Function) -> Function:
 def one_compiler_at_a_time() -> Iterator[None]:
     """Makes other jobs wait for the first one's machine code, and not compile their own."""
     folder = cache_folder()
-    if folder is None or (folder / "compiled").exists():
+    if folder is None or (compiled := folder / f"compiled-{_build()}").exists():
         yield
         return
     with open(folder / "lock", "w") as lock:
         with suppress(OSError):  # some cluster file systems have no locks; compiling twice is harmless
             fcntl.flock(lock, fcntl.LOCK_EX)
         yield
-        (folder / "compiled").touch()
+        compiled.touch()
+
+
+def _build() -> str:
+    """Changes with everything that makes Numba compile the same source again, such as another kind of processor."""
+    processor = numba.config.CPU_NAME or llvm.get_host_cpu_name(), numba.config.CPU_FEATURES or get_host_cpu_features()
+    files = [(str(path), path.stat().st_mtime) for path in sorted(_HERE.glob("*.py"))]
+    build = [processor, files, numba.__version__, sys.version, numba.config.DISABLE_JIT]
+    return hashlib.sha256(repr(build).encode()).hexdigest()[:16]
