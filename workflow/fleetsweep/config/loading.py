@@ -1,6 +1,7 @@
 """Read a study file, and say in plain words what is wrong with it."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -30,17 +31,28 @@ class _TextLoader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-def load_study_file(paths: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> StudyFile:
-    """Later files and then `overrides` win. Paths in a file start from its folder."""
+def load_study_file(
+    paths: Sequence[Path], overrides: Mapping[str, Any] | None = None, source: str = "--config"
+) -> StudyFile:
+    """Later files and then `overrides`, which come from `source`, win. Paths in a file start from its folder."""
     merged: dict[str, Any] = {"results": _from(paths[0].parent, "results")} if paths else {}
     for path in paths:
         _merge(merged, _anchored(_read(path), path.parent))
-    _merge(merged, _anchored(dict(overrides or {}), Path()))
+    _merge(merged, _anchored(_with_nulls(overrides or {}), Path()))
     try:
         return StudyFile.model_validate(merged)
     except ValidationError as error:
-        source = " with ".join([*map(str, paths), *(["--config"] if overrides else [])])
-        raise StudyError("\n".join(f"{source}: {_explain(problem)}" for problem in error.errors())) from None
+        sources = " with ".join([*map(str, paths), *([source] if overrides else [])])
+        raise StudyError("\n".join(f"{sources}: {_explain(problem)}" for problem in error.errors())) from None
+
+
+def _with_nulls(value: Any) -> Any:
+    """Snakemake leaves the `null` of a --config value as text."""
+    if isinstance(value, Mapping):
+        return {
+            key: None if item in ("null", "Null", "NULL", "~", "") else _with_nulls(item) for key, item in value.items()
+        }
+    return [_with_nulls(item) for item in value] if isinstance(value, list | tuple) else value
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -73,8 +85,11 @@ def _from(folder: Path, value: Any) -> Any:
         return [_from(folder, item) for item in value]
     if isinstance(value, dict) and "path" in value:
         return value | {"path": _from(folder, value["path"])}
+    value = os.fspath(value) if isinstance(value, os.PathLike) else value
     if not isinstance(value, str) or not value:
         return value
+    if re.match(r"\w{2,}://", value):
+        raise StudyError(f"{value!r} is an address, and remote storage is not supported. Give a path on this machine.")
     return os.path.abspath(folder / os.path.expanduser(value))
 
 
