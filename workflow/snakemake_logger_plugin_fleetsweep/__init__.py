@@ -61,5 +61,7 @@ def _failure(details: dict[str, Any]) -> str:
         with suppress(OSError):
             lines += Path(log).read_text(errors="replace").splitlines()[-_LOG_LINES:]
     logs = ", ".join(map(str, details.get("log") or ()))
-    cause = "\n".join(lines) or "It was killed or cancelled, perhaps for want of memory or time."
+    # What a cluster's executor said, less the whole command that it submitted.
+    said = str(details.get("rule_msg") or "").partition("sbatch call:")[0].partition("For further error")[0].strip()
+    cause = "\n".join(filter(None, [said, *lines])) or "It was killed or cancelled, perhaps for want of memory or time."
     return f"A {details.get('rule_name')} job failed (log: {logs}); each job gets three tries.\n{cause}"
