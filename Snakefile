@@ -7,12 +7,26 @@ from snakemake.utils import min_version
 min_version("9.27")
 
 # Only as a fallback: Snakemake would otherwise merge the demo's values into the user's study.
-if not workflow.overwrite_configfiles:
+if workflow.is_main_process and workflow.modifier.is_main_snakefile() and not workflow.overwrite_configfiles:
 
     configfile: "config.yaml" if os.path.exists("config.yaml") else f"{workflow.basedir}/config.yaml"
 
 
 include: "workflow/rules/common.smk"
+
+
+rule all:
+    """Tables, figures and the report."""
+    input:
+        graph.outputs_up_to("write_report"),
+
+
+rule tables:
+    """Stop at the tables."""
+    input:
+        graph.outputs_up_to("record_provenance"),
+
+
 include: "workflow/rules/study.smk"
 include: "workflow/rules/forecasts.smk"
 include: "workflow/rules/planning.smk"
@@ -20,34 +34,14 @@ include: "workflow/rules/measures.smk"
 include: "workflow/rules/outputs.smk"
 
 
-# Too light to be worth a place in a cluster's queue.
-localrules:
-    prepare_study,
-    make_forecast,
-    replay_static,
-    collect_runs,
-    tabulate,
-    record_provenance,
-    draw_figures,
-    write_report,
-
-
-rule all:
-    """Tables, figures and the report."""
-    default_target: True
-    input:
-        outputs_up_to("write_report"),
-
-
-rule tables:
-    """Stop at the tables."""
-    input:
-        outputs_up_to("record_provenance"),
-
-
 onstart:
-    begin_run()
+    graph.begin()
 
 
 onsuccess:
-    end_run()
+    graph.end()
+    logger.info(graph.closing_words())
+
+
+onerror:
+    logger.error("The run did not finish. Finished jobs are kept: run the same command to go on.")

@@ -13,6 +13,7 @@ dependencies:
       - numpy==2.4.6
       - ortools==9.15.6755
       - pandas==3.1.2
+      - psutil==7.2.2
       - pyarrow==26.0.1
       - pydantic==2.14.4
       - python-calamine==0.11.0

@@ -1,12 +1,10 @@
 import json
-import os
-import shutil
 
 import pytest
 
 from fleetsweep.cli.main import main
 from fleetsweep.storage.store import checksum
-from running import FLEETSWEEP, ROOT, assert_same_tables, command, snakemake
+from running import FLEETSWEEP, command, snakemake
 from town import edit_study, write_town
 
 
@@ -52,17 +50,3 @@ def test_run_ends_with_the_answer_and_snakemakes_views_work(town):
     assert record["config"]["fleet"]["max_buses"] == 40 and record["config"]["forecasts"] == []  # not config.yaml's
     snakemake(town, "--report", "snakemake.html", target="all")
     assert "summary.csv" in (town / "snakemake.html").read_text()
-
-
-def test_the_generic_profile_submits_heavy_jobs_only(town, tmp_path):
-    clean = shutil.copytree(town / "results", tmp_path / "clean")
-    shutil.rmtree(town / "results/runs/perfect")
-    shutil.rmtree(town / "results/runs/static")
-    qsub = town / "qsub"
-    qsub.write_text('#!/bin/sh\necho "$@" >> submitted\nfor last; do :; done\nsh "$last" >/dev/null 2>&1\necho 1\n')
-    qsub.chmod(0o755)
-    path = os.environ | {"PATH": f"{town}:{os.environ['PATH']}"}
-    snakemake(town, "--profile", ROOT / "profiles/generic", "--seconds-between-status-checks", "1", env=path)
-    (submitted,) = (town / "submitted").read_text().splitlines()
-    assert "-N solve_perfect" in submitted and "mem=700mb" in submitted
-    assert_same_tables(town / "results", clean)

@@ -1,12 +1,12 @@
 """After each fault, running again ends with the clean run's tables and repeats no finished job."""
 
+import errno
 import fcntl
 import os
 import resource
 import shutil
 import signal
 import subprocess
-import sys
 from contextlib import suppress
 
 import psutil
@@ -14,7 +14,9 @@ import pytest
 
 from fleetsweep.config.loading import load_study_file
 from fleetsweep.errors import StudyError
+from fleetsweep.sweep.session import Session
 from fleetsweep.sweep.steps import Sweep
+from fleetsweep.sweep.warm_process import launcher
 from running import FLEETSWEEP, assert_same_tables, command, jobs_run, kinds, modified, snakemake, wait_for
 
 RUN = [*FLEETSWEEP, "run", "study.yaml", "tables", "--cores", "1"]
@@ -40,15 +42,31 @@ def test_a_killed_run_goes_on_where_it_stopped(town, clean):
     assert_same_tables(town / "results", clean)
 
 
-def test_a_killed_job_is_tried_again(town, clean):
+def is_launcher(process):
+    return process.cmdline()[-1:] == ["--warm"]
+
+
+def is_warm_process(process):
+    return "--serve" in process.cmdline()
+
+
+def is_forked_job(process):
+    return is_warm_process(process) and is_warm_process(process.parent())
+
+
+@pytest.mark.parametrize("is_victim", [is_launcher, is_forked_job])
+def test_a_killed_job_is_tried_again(town, clean, is_victim):
     before = modified(town / "results/runs")
     (town / f"results/{A_RUN}.parquet").unlink()
-    run = subprocess.Popen(RUN, cwd=town, stderr=subprocess.PIPE, text=True)
+    # Uncompiled, a job lasts long enough to be caught.
+    run = subprocess.Popen(
+        RUN, cwd=town, stderr=subprocess.PIPE, text=True, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    )
 
     def job():
         with suppress(psutil.Error):
             children = psutil.Process(run.pid).children(recursive=True)
-            return next((child for child in children if child.cmdline()[-1:] == ["fleetsweep.jobs"]), None)
+            return next((child for child in children if is_victim(child)), None)
 
     wait_for(job).kill()
     assert "It was killed" in run.communicate()[1] and run.returncode == 0
@@ -61,7 +79,7 @@ def test_a_failed_write_leaves_no_file_and_is_named(town, clean):
     size = (clean / "tables/runs.parquet").stat().st_size
     job = Sweep(load_study_file([town / "study.yaml"])).job("collect_runs")
     output = command(
-        *(sys.executable, "-m", "fleetsweep.jobs"),
+        *launcher(),
         cwd=town,
         ok=False,
         input=job.to_json(),
@@ -96,8 +114,19 @@ def test_damaged_files_are_named_never_read_and_redone(town, clean):
 
 
 def test_a_second_run_on_the_same_folder_is_refused(town):
-
     (town / "results/tables/summary.csv").unlink()
     with (town / "results/.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         assert "Another run is writing" in command(*RUN, cwd=town, ok=False)
+
+
+def test_a_run_that_cannot_lock_its_folder_says_so(town, monkeypatch):
+    def no_locks(*arguments):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(fcntl, "flock", no_locks)
+    warnings = []
+    session = Session(Sweep(load_study_file([town / "study.yaml"])), warnings.append)
+    session.begin()
+    session.end()
+    assert len(warnings) == 1 and "(No locks available), so this run is unlocked" in warnings[0]

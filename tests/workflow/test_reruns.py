@@ -6,7 +6,9 @@ import subprocess
 
 import pytest
 
+from fleetsweep.config.loading import load_study_file
 from fleetsweep.sweep.code import reached_from
+from fleetsweep.sweep.steps import Sweep
 from running import (
     AFTER_SOLVING,
     FLEETSWEEP,
@@ -146,3 +148,35 @@ def test_results_are_the_same_for_any_cores_and_hours_per_job(town, tmp_path):
     hourly = run_in_process(edit_study(tmp_path, solver={"hours_per_job": 1}), results=tmp_path / "hourly")
     assert len(list(hourly.glob("runs/normal/**/*.parquet"))) == 8
     assert_same_tables(town / "results", hourly)
+
+
+def test_a_forecast_is_solved_again_only_if_its_values_change(town, tmp_path):
+    edit_study(town, forecasts=["last_week", "mine.csv"])
+    forecast = town_trips().eval("forecast = trips + 1")
+    forecast.to_csv(town / "mine.csv")
+    snakemake(town)
+    forecast[::-1].to_csv(town / "mine.csv", sep=";")
+    edit_study(town, analysis={"history_hours": 6})
+    made_again = {"forecasts/last_week": 1, "forecasts/mine": 1}
+    assert kinds(rerun(town, tmp_path)) == PREPARE | made_again | {"fixed": 1}
+
+
+def test_a_forecast_file_is_read_once(tmp_path):
+    study = write_town(tmp_path, forecasts=["mine.csv"])
+    town_trips().eval("forecast = trips + 1").to_csv(tmp_path / "mine.csv")
+    sweep = Sweep(load_study_file([study]))
+    sweep.read_inputs(tmp_path / "waiting")
+    (tmp_path / "mine.csv").unlink()
+    for name in ("prepare_study", "forecasts/mine"):
+        sweep.job(name).run()
+    assert not sweep.faults("forecasts/mine") and not list((tmp_path / "waiting").iterdir())
+
+
+def test_without_screening_the_trip_times_are_the_same(tmp_path):
+    small = {"grid": {"capacities": [20]}, "study": {"hours": 3}, "analysis": {"history_hours": 2}}
+    for name, screening in (("with", True), ("without", False)):
+        run_in_process(write_town(tmp_path / name, solver={"screening": screening}, **small))
+    screened, whole = (table(tmp_path / name, "runs") for name in ("with", "without"))
+    assert set(whole.status) == {"optimal"} and (whole.perfect_minutes < whole.static_minutes).any()
+    for column in ("planned_minutes", "perfect_minutes"):
+        assert whole[column].tolist() == pytest.approx(screened[column].tolist(), rel=1e-7)

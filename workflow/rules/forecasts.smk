@@ -1,17 +1,16 @@
 use rule prepare_study as make_forecast with:
     input:
-        inputs_of("forecasts/{name}"),
+        graph.inputs_of("forecasts/{name}"),
     output:
-        in_results(layout.forecast_files("{name}")),
+        graph.in_results(layout.forecast_files("{name}")),
     log:
         f"{RESULTS}/logs/forecasts/{{name}}.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/forecasts/{{name}}.tsv"
     wildcard_constraints:
         name="[^/.]+",
+    localrule: True
     resources:
-        mem_mb=memory_for("make_forecast"),
-        runtime=minutes_for("make_forecast"),
+        mem_mb=graph.memory_for("make_forecast"),
+        runtime=graph.minutes_for("make_forecast"),
     params:
-        job=job_of("forecasts/{name}"),
-        python=python,
+        job=graph.job_of("forecasts/{name}"),
+        launcher=graph.launcher(),

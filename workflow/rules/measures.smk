@@ -1,32 +1,30 @@
 use rule prepare_study as collect_runs with:
     input:
-        inputs_of("collect_runs"),
+        graph.inputs_of("collect_runs"),
     output:
-        in_results(catalogue.COLLECTED),
+        graph.in_results(catalogue.COLLECTED),
     log:
         f"{RESULTS}/logs/collect_runs.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/collect_runs.tsv"
+    localrule: True
     resources:
-        mem_mb=memory_for("collect_runs"),
-        runtime=minutes_for("collect_runs"),
+        mem_mb=graph.memory_for("collect_runs"),
+        runtime=graph.minutes_for("collect_runs"),
     params:
-        job=job_of("collect_runs"),
-        python=python,
+        job=graph.job_of("collect_runs"),
+        launcher=graph.launcher(),
 
 
 use rule prepare_study as tabulate with:
     input:
-        inputs_of("tabulate"),
+        graph.inputs_of("tabulate"),
     output:
-        shown_in_report(catalogue.TABLE_FILES, ".csv", "Tables"),
+        graph.shown_in_report(catalogue.TABLE_FILES, ".csv", "Tables"),
     log:
         f"{RESULTS}/logs/tabulate.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/tabulate.tsv"
+    localrule: True
     resources:
-        mem_mb=memory_for("tabulate"),
-        runtime=minutes_for("tabulate"),
+        mem_mb=graph.memory_for("tabulate"),
+        runtime=graph.minutes_for("tabulate"),
     params:
-        job=job_of("tabulate"),
-        python=python,
+        job=graph.job_of("tabulate"),
+        launcher=graph.launcher(),

@@ -1,49 +1,46 @@
 use rule prepare_study as record_provenance with:
     input:
-        inputs_of("record_provenance"),
+        graph.inputs_of("record_provenance"),
     output:
-        in_results([catalogue.PROVENANCE]),
+        graph.in_results([catalogue.PROVENANCE]),
     log:
         f"{RESULTS}/logs/record_provenance.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/record_provenance.tsv"
+    localrule: True
     resources:
-        mem_mb=memory_for("record_provenance"),
-        runtime=minutes_for("record_provenance"),
+        mem_mb=graph.memory_for("record_provenance"),
+        runtime=graph.minutes_for("record_provenance"),
     params:
-        job=job_of("record_provenance"),
-        python=python,
+        job=graph.job_of("record_provenance"),
+        launcher=graph.launcher(),
 
 
 use rule prepare_study as draw_figures with:
     input:
-        inputs_of("draw_figures"),
+        graph.inputs_of("draw_figures"),
     output:
-        shown_in_report(catalogue.FIGURE_FILES, ".png", "Figures"),
+        graph.shown_in_report(catalogue.FIGURE_FILES, ".png", "Figures"),
     log:
         f"{RESULTS}/logs/draw_figures.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/draw_figures.tsv"
+    localrule: True
     resources:
-        mem_mb=memory_for("draw_figures"),
-        runtime=minutes_for("draw_figures"),
+        mem_mb=graph.memory_for("draw_figures"),
+        runtime=graph.minutes_for("draw_figures"),
     params:
-        job=job_of("draw_figures"),
-        python=python,
+        job=graph.job_of("draw_figures"),
+        launcher=graph.launcher(),
 
 
 use rule prepare_study as write_report with:
     input:
-        inputs_of("write_report"),
+        graph.inputs_of("write_report"),
     output:
-        shown_in_report([catalogue.REPORT], ".html", "Report"),
+        graph.shown_in_report([catalogue.REPORT], ".html", "Report"),
     log:
         f"{RESULTS}/logs/write_report.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/write_report.tsv"
+    localrule: True
     resources:
-        mem_mb=memory_for("write_report"),
-        runtime=minutes_for("write_report"),
+        mem_mb=graph.memory_for("write_report"),
+        runtime=graph.minutes_for("write_report"),
     params:
-        job=job_of("write_report"),
-        python=python,
+        job=graph.job_of("write_report"),
+        launcher=graph.launcher(),

@@ -1,21 +1,20 @@
 rule prepare_study:
     """Read the demand and the network. The other light steps take after this rule."""
     input:
-        inputs_of("prepare_study"),
+        graph.inputs_of("prepare_study"),
     output:
-        in_results(layout.STUDY_FILES),
+        graph.in_results(layout.STUDY_FILES),
     log:
         f"{RESULTS}/logs/prepare_study.log",
-    benchmark:
-        f"{RESULTS}/benchmarks/prepare_study.tsv"
     retries: 2
+    localrule: True  # too light to be worth a place in a cluster's queue
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory_for("prepare_study"),
-        runtime=minutes_for("prepare_study"),
+        mem_mb=graph.memory_for("prepare_study"),
+        runtime=graph.minutes_for("prepare_study"),
     params:
-        job=job_of("prepare_study"),
-        python=python,
+        job=graph.job_of("prepare_study"),
+        launcher=graph.launcher(),
     shell:
         RUN_JOB

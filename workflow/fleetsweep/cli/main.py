@@ -3,10 +3,10 @@
 import argparse
 import io
 import sys
-from importlib.metadata import version
 from pathlib import Path
 
 from fleetsweep.errors import StudyError
+from fleetsweep.version import VERSION
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -14,7 +14,7 @@ def _parser() -> argparse.ArgumentParser:
         prog="fleetsweep",
         description="What dynamic bus routing gains, and how good the demand forecast must be.",
     )
-    parser.add_argument("--version", action="version", version=f"fleetsweep {version('fleetsweep')}")
+    parser.add_argument("--version", action="version", version=f"fleetsweep {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True)
     init = commands.add_parser("init", help="write a commented study file, which runs as it stands")
     init.add_argument("folder", type=Path, metavar="DIR")

@@ -1,7 +1,6 @@
 """`fleetsweep run`: Snakemake, in this process, so that stopping one stops the other."""
 
 import io
-import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stderr
 from pathlib import Path
@@ -11,12 +10,16 @@ from snakemake.cli import args_to_api, parse_args, parse_config
 from fleetsweep.cli.bundle import WORKFLOW
 from fleetsweep.config.loading import load_study_file
 from fleetsweep.errors import StudyError
-from fleetsweep.sweep import session
+from fleetsweep.sweep.session import closing_words
+from fleetsweep.sweep.steps import Sweep
 
 # With any of these Snakemake runs no job, and what it prints is what the user wants.
 _LOOKING = (
-    "dryrun", "dag", "rulegraph", "filegraph", "d3dag", "lint", "report", "summary", "detailed_summary",
-    "list_rules", "list_target_rules", "list_changes", "unlock", "delete_all_output", "cleanup_metadata",
+    "archive", "cleanup_metadata", "cleanup_shadow", "conda_cleanup_envs", "conda_create_envs_only",
+    "container_cleanup_images", "containerize", "d3dag", "dag", "delete_all_output", "delete_temp_output",
+    "detailed_summary", "dryrun", "filegraph", "generate_unit_tests", "lint", "list_changes", "list_conda_envs",
+    "list_input_changes", "list_params_changes", "list_rules", "list_target_rules", "list_untracked",
+    "print_compilation", "rulegraph", "summary", "touch", "unlock",
 )  # fmt: skip
 
 
@@ -34,23 +37,23 @@ def run(study: Path, options: list[str]) -> int:
         raise StudyError(
             f"--config takes key=value pairs, such as 'study={{seed: 2}}', not {arguments.config}."
         ) from None
-    load_study_file([study], overrides)  # for a plain message where Snakemake's own reading of it would fail
+    config = load_study_file([study], overrides)  # with a plain message where Snakemake's own reading would fail
     if arguments.cores is None and arguments.jobs is None:
         ours = ["--cores", "all", *ours]
-    looking = any(getattr(arguments, name, None) for name in _LOOKING) and not arguments.report_after_run
+    looking = _only_looking(arguments)
     if not (looking or arguments.verbose or arguments.logger):
         ours = ["--logger", "fleetsweep", *ours]
     parser, arguments = _parsed(ours + options)
     if not args_to_api(arguments, parser):
-        if session.current and session.current.begun:
-            print(
-                "The run did not finish. Finished jobs are kept: run the same command to go on.",
-                file=sys.stderr,
-            )
         return 1
-    if not looking and session.current:
-        print(session.current.closing_words())
+    if not looking:
+        print(closing_words(Sweep(config)))
     return 0
+
+
+def _only_looking(arguments: Namespace) -> bool:
+    reporting = (arguments.report or arguments.reporter) and not arguments.report_after_run
+    return any([reporting, arguments.executor in ("dryrun", "touch"), *(getattr(arguments, name) for name in _LOOKING)])
 
 
 def _parsed(arguments: list[str]) -> tuple[ArgumentParser, Namespace]:

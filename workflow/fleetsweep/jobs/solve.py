@@ -1,5 +1,6 @@
 """Plan a block of hours, and replay the real demand on each plan."""
 
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from fleetsweep.arrays import Floats
 from fleetsweep.jobs.job import Job
 from fleetsweep.jobs.runs.kind import Block, Decision
 from fleetsweep.jobs.runs.settings import Solve
-from fleetsweep.planning.models import open_model
+from fleetsweep.planning.models import open_model, solve_a_toy
 from fleetsweep.storage import layout
 from fleetsweep.storage.parquet import read_matrices, read_table, write_table
 from fleetsweep.storage.run_file import run_schema
@@ -30,6 +31,12 @@ def run(job: Job[Solve], output: Output) -> None:
         for hour, demand, decision in zip(hours[part].tolist(), actual[part], decisions, strict=True)
     ]
     write_table(pa.Table.from_pylist(rows, run_schema(set(keys))), output(job.outputs[0]))
+
+
+def warm_up() -> None:
+    """Loads all that a first job would wait for."""
+    solve_a_toy()
+    pa.Table.from_pylist([{"hour": datetime.min, "plan": []}], run_schema(set())).to_pylist()
 
 
 def _read_network(path: Path) -> tuple[list[str], Floats]:

@@ -13,7 +13,7 @@ def open_model(travel_minutes: Floats, settings: PaperSettings) -> Model:
     return PaperModel(travel_minutes, settings)
 
 
-def warm_up() -> None:
-    """Plans for an overfull toy network, which loads all that a first plan would wait for."""
+def solve_a_toy() -> None:
+    """Plans for an overfull toy network, which loads every solver that a plan needs."""
     links = 1.0 - np.eye(3)
     open_model(links, PaperSettings(Fleet(1.0, 2, 0.5))).planner().plan(9 * links)

@@ -1,10 +1,12 @@
 """What a run rests on, fixed when it starts."""
 
 from pathlib import Path
+from typing import Self
 
 from pydantic import BaseModel
 
 from fleetsweep.config.schema import StudyFile
+from fleetsweep.errors import StudyError
 
 
 class Basis(BaseModel):
@@ -15,6 +17,16 @@ class Basis(BaseModel):
     checksums: dict[str, dict[str, str]] = {}  # of the user's files, by the step that reads them
     contents: dict[str, str] = {}  # the checksum of each file that those steps write
     fleet_sizes: dict[int, int] = {}
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        try:
+            return cls.model_validate_json(path.read_bytes())
+        except OSError as error:
+            raise StudyError(
+                f"This job cannot read its run's settings, {path}: {error.strerror}. Either that run has ended, or "
+                "`results` is not on a file system that the nodes share."
+            ) from None
 
     def to_json(self) -> str:
         return self.model_dump_json(exclude_defaults=True)

@@ -3,18 +3,10 @@
 import platform
 from importlib.metadata import version
 
-_PACKAGES = (
-    "fleetsweep",
-    "snakemake",
-    "ortools",
-    "numba",
-    "numpy",
-    "scipy",
-    "pandas",
-    "pyarrow",
-    "matplotlib",
-)
+from fleetsweep.version import VERSION
+
+_PACKAGES = ("snakemake", "ortools", "numba", "numpy", "scipy", "pandas", "pyarrow", "matplotlib")
 
 
 def package_versions() -> dict[str, str]:
-    return {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
+    return {"python": platform.python_version(), "fleetsweep": VERSION} | {name: version(name) for name in _PACKAGES}

@@ -1,0 +1,148 @@
+"""The inputs, parameters and resources of each rule, from the sweep."""
+
+import atexit
+import os
+import shlex
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote, unquote
+
+from snakemake.exceptions import WorkflowError
+from snakemake.io import ancient, report
+from snakemake.logging import logger
+from snakemake.settings.types import DeploymentMethod
+
+from fleetsweep.binding.slurm import honour_no_account
+from fleetsweep.binding.study import module_study, own_study, refuse_remote_storage
+from fleetsweep.errors import StudyError
+from fleetsweep.sweep import needs
+from fleetsweep.sweep.basis import Basis
+from fleetsweep.sweep.session import Session, closing_words
+from fleetsweep.sweep.steps import Sweep, results_folder
+from fleetsweep.sweep.warm_process import launcher
+
+_WAITING_ROOM = Path(".snakemake", "fleetsweep")
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    try:
+        yield
+    except StudyError as error:
+        sys.exit(f"Error: {error}")  # a WorkflowError would come with lines of traceback
+
+
+def graph_of(workflow: Any, config: Mapping[str, Any]) -> "Graph":
+    """One for each study, though Snakemake reads a module's Snakefile again for each `use rule`."""
+    module = "_".join(modifier.namespace for modifier in workflow.modifier_stack if modifier.namespace)
+    graphs = vars(workflow).setdefault("fleetsweep_graphs", {})
+    if module not in graphs:
+        with plain_errors():
+            graphs[module] = Graph(workflow, module, config)
+    return graphs[module]
+
+
+class Graph:
+    def __init__(self, workflow: Any, module: str, config: Mapping[str, Any]) -> None:
+        self._workflow, self._module = workflow, module
+        basis_variable = f"FLEETSWEEP_BASIS_{module.encode().hex()}"
+        if workflow.is_main_process:
+            refuse_remote_storage(workflow)
+            study = module_study(module, config) if module else own_study(workflow)
+            folder = Path(workflow.modifier.modify_path(f"{results_folder(study)}/"))  # a module may have a prefix
+            self._sweep = Sweep(study, folder)
+            self._sweep.read_inputs(_WAITING_ROOM)
+            self._session = Session(self._sweep, logger.warning)
+            os.environ[basis_variable] = quote(str(self._session.basis_file.absolute()))
+        else:
+            self._sweep = Sweep.resting_on(Basis.read(Path(unquote(os.environ[basis_variable]))))
+        workflow.register_envvars(basis_variable)
+        self.results = str(results_folder(self._sweep.config))
+
+    def in_results(self, names: Iterable[str]) -> list[str]:
+        return [f"{self.results}/{name}" for name in names]
+
+    def shown_in_report(self, names: list[str], ending: str, category: str) -> list[str]:
+        """Marks some outputs for `snakemake --report`."""
+        return [report(path, category=category) if path.endswith(ending) else path for path in self.in_results(names)]
+
+    def outputs_up_to(self, last: str) -> Callable[[Any], list[str]]:
+        """Every file is a target, so that a deleted one is made again even if nothing else needs it."""
+        names = self._sweep.names[: self._sweep.names.index(last) + 1]
+        return lambda wildcards: self.in_results(output for name in names for output in self._sweep.job(name).outputs)
+
+    def inputs_of(self, step: str) -> Callable[[Any], list[str]]:
+        return lambda wildcards: self._inputs(step.format(**wildcards))
+
+    def job_of(self, step: str) -> Callable[[Any], str]:
+        return lambda wildcards: self._sweep.job(step.format(**wildcards)).to_json()
+
+    def launcher(self, warm: bool = False) -> Callable[[Any, Any], str]:
+        methods = self._workflow.deployment_settings.deployment_method
+        command = launcher("python") if DeploymentMethod.CONDA in methods else launcher()
+        if warm and self._workflow.is_main_process and not methods:
+            command.append("--warm")
+        # Taking `output` keeps this out of Snakemake's records, so that a moved install reruns nothing.
+        return lambda wildcards, output: shlex.join(command)
+
+    def memory_for(self, step: str) -> Callable[[Any, int], int]:
+        return lambda wildcards, attempt: attempt * needs.megabytes(step, self._sweep.config)
+
+    def minutes_for(self, step: str) -> Callable[[Any, int], int]:
+        return lambda wildcards, attempt: attempt**2 * needs.minutes(step, self._sweep.config)
+
+    def begin(self) -> None:
+        if self._session.begun:
+            return
+        with plain_errors():
+            self._session.begin()
+        atexit.register(self._session.let_go if self._hooked else self._session.end)
+        honour_no_account(self._workflow)
+        if not self._module:  # or each node's Snakemake would open the study file, which may be half edited by then
+            self._workflow.config_settings.configfiles = []
+
+    def end(self) -> None:
+        self._session.end()
+
+    def closing_words(self) -> str:
+        return closing_words(self._sweep)
+
+    @property
+    def _hooked(self) -> bool:
+        """Snakemake calls no `onstart` or `onsuccess` of a module, nor any with --no-hooks."""
+        return not (self._module or self._workflow.execution_settings.no_hooks)
+
+    def _inputs(self, name: str) -> list[str]:
+        """Looking these up also decides, by receipts, whether the step must run.
+
+        Snakemake's own records cannot: they are lost with .snakemake, and know nothing of damage.
+        """
+        if name not in self._sweep:
+            raise WorkflowError(f"{name} is not part of this study. Add its values to the study file.")
+        inputs = self._sweep.job(name).inputs
+        if not self._workflow.is_main_process or self._must_run(name):
+            return self.in_results(inputs)
+        # The study and its forecasts count by content. If that is the same, making them again must not rerun this.
+        pairs = zip(inputs, self.in_results(inputs), strict=True)
+        return [ancient(path) if file in self._sweep.basis.contents else path for file, path in pairs]
+
+    def _must_run(self, name: str) -> bool:
+        workflow, dag, folder = self._workflow, self._workflow.dag, self._sweep.store.folder
+        faults = {f"{folder}/{file}": state for file, state in self._sweep.faults(name).items()}
+        if faults and workflow.touch:
+            sys.exit(
+                f"Error: --touch cannot bring {next(iter(faults))} up to date: results are judged by their content and "
+                "settings, never by date. Run the study without it; only what has changed is solved."
+            )
+        for path in faults.keys() - dag.forcefiles:
+            if faults[path] == "damaged":
+                logger.warning(f"{path} is damaged or was edited, and will be made again.")
+        dag.forcefiles.update(faults)
+        outputs = [f"{folder}/{file}" for file in self._sweep.job(name).outputs]
+        forced = not dag.forcefiles.isdisjoint(outputs) or any(rule.is_producer(outputs[0]) for rule in dag.forcerules)
+        if forced and workflow.executor_plugin and not (workflow.dryrun or self._hooked):
+            self.begin()
+        return forced

@@ -1,0 +1,45 @@
+"""A process that runs one job."""
+
+import gc
+import sys
+import time
+import traceback
+from pathlib import Path
+
+from fleetsweep.errors import StudyError
+from fleetsweep.jobs.job import Job
+from fleetsweep.jobs.usage import record_usage
+
+
+class _WithoutExtras:
+    """Arrow and Numba load these if they can, which takes longer than a typical job's solves."""
+
+    def find_spec(self, name: str, path: object, target: object = None) -> None:
+        if name in ("pandas", "scipy.linalg"):
+            raise ModuleNotFoundError(name=name)
+
+
+def travel_light() -> None:
+    sys.meta_path.insert(0, _WithoutExtras())
+
+
+def run_job() -> int:
+    """Runs the job that standard input describes, and returns the exit status."""
+    gc.set_threshold(200_000)  # by default the collector keeps walking the libraries while they load
+    began = time.monotonic()
+    try:
+        with open(0, encoding="utf-8", closefd=False) as description:
+            job = Job.from_json(description.read())
+        if job.settings.action == "solve":
+            travel_light()
+        job.run()
+        record_usage(Path(job.folder, "benchmarks", f"{job.name}.tsv"), time.monotonic() - began)
+    except StudyError as error:
+        print(error, file=sys.stderr)
+        return 1
+    except Exception:
+        traceback.print_exc()
+        return 1
+    finally:
+        sys.stderr.flush()
+    return 0

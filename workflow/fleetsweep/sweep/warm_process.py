@@ -1,0 +1,45 @@
+"""Start and stop a run's warm process."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from fleetsweep.jobs import launch
+
+# As Snakemake sets them for a job. A process with threads could not be forked safely either.
+_ONE_THREAD = dict.fromkeys(
+    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
+)
+
+
+def launcher(python: str = sys.executable) -> list[str]:
+    return [python, "-P", "-S", launch.__file__]
+
+
+@contextmanager
+def warm_process() -> Iterator[None]:
+    """Raises OSError if it cannot be started. Jobs then start cold, as they do if it dies."""
+    folder = tempfile.mkdtemp(prefix="fleetsweep-")  # which only this user can enter
+    try:
+        with socket.socket(socket.AF_UNIX) as listener:
+            listener.bind(address := os.path.join(folder, "warm"))
+            listener.listen(socket.SOMAXCONN)
+            process = subprocess.Popen(
+                [*launcher(), "--serve", str(listener.fileno())],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                pass_fds=[listener.fileno()],
+                env=os.environ | _ONE_THREAD,
+            )
+        os.environ[launch.WARM_SOCKET] = address
+        with process:
+            yield
+    finally:
+        os.environ.pop(launch.WARM_SOCKET, None)
+        shutil.rmtree(folder, ignore_errors=True)
