@@ -119,7 +119,9 @@ def test_fixed_plan_is_the_best_candidate_on_its_sample(seed):
 
 
 @pytest.mark.parametrize("seed", range(8))
-@pytest.mark.parametrize(("backend", "status", "tolerance"), [("scip", "optimal", 1e-7), ("cp-sat", "discretised", 1e-3)])
+@pytest.mark.parametrize(
+    ("backend", "status", "tolerance"), [("scip", "optimal", 1e-7), ("cp-sat", "discretised", 1e-3)]
+)
 def test_without_screening_or_tools_alone_finds_the_optimum(seed, backend, status, tolerance, monkeypatch):
     case = random_instance(seed, 3, 8)
     expected = PaperPlanner(case.network, case.fleet).plan(case.forecast).trip_minutes

@@ -1,0 +1,51 @@
+"""Against each release's own code, taken from the repository's history."""
+
+import io
+import os
+import shutil
+import subprocess
+import tarfile
+
+import pyarrow.parquet as pq
+import pytest
+import yaml
+
+from running import ROOT, snakemake
+
+RELEASES = ["869ed2d"]
+STUDY = {
+    "study": {"hours": 6},
+    "grid": {"distributions": ["normal", "neg_weibull"], "sigmas": [0.5], "capacities": [40], "dynamic_shares": [0.2]},
+    "forecasts": ["previous_hour", "history_mean"],
+    "analysis": {"history_hours": 4, "resamples": 200},
+}
+
+
+def checkout(commit, folder):
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        assert not os.environ.get("CI"), "CI must have the whole history"
+        pytest.skip(f"this copy's history lacks commit {commit}")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+    return folder
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_releases_folder_is_completed_with_the_same_tables(release, tmp_path):
+    (tmp_path / "study.yaml").write_text(yaml.safe_dump(STUDY))
+    # On so small a study, running the old planner uncompiled is quicker than compiling it.
+    snakemake(tmp_path, root=checkout(release, tmp_path / "old"), env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
+    results, released = tmp_path / "results", shutil.copytree(tmp_path / "results", tmp_path / "released")
+    shutil.rmtree(results / "runs/normal")
+    (results / "UNFINISHED.txt").touch()
+
+    snakemake(tmp_path, target="all")
+    assert (results / "report.html").exists() and not (results / "UNFINISHED.txt").exists()
+    names = [path.relative_to(released) for path in released.glob("tables/*.parquet")]
+    assert len(names) == 19
+    for name in [*names, "study/demand.parquet", "study/travel_times.parquet"]:
+        before = pq.read_table(released / name)
+        assert pq.read_table(results / name, columns=before.column_names).equals(before), name
+    for path in released.glob("runs/**/*.parquet"):
+        assert (results / path.relative_to(released)).exists()
