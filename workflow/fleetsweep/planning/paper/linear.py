@@ -44,6 +44,28 @@ class Program:
     def add(self, rows: ArrayLike, columns: ArrayLike, coefficients: ArrayLike = 1.0) -> None:
         self._terms.append(tuple(part.ravel() for part in np.broadcast_arrays(rows, columns, coefficients)))
 
+    def assemble(self) -> "Assembled":
+        cost, upper = _joined(self._columns)
+        row_lower, row_upper = _joined(self._rows)
+        rows, columns, coefficients = _joined(self._terms)
+        matrix = csr_matrix((coefficients, (rows, columns)), shape=(len(row_lower), len(cost)), dtype=float)
+        return Assembled(cost, upper, row_lower, row_upper, matrix, self._whole)
+
+    def solve(self, solver_name: str, parameters: str = "", seconds: float | None = None) -> Solution:
+        return self.assemble().solve(solver_name, parameters, seconds)
+
+
+@dataclass(frozen=True)
+class Assembled:
+    """A finished program, which can be solved for other bounds without being built again."""
+
+    cost: Floats
+    upper: Floats
+    row_lower: Floats
+    row_upper: Floats
+    matrix: csr_matrix
+    whole: list[int]
+
     def solve(self, solver_name: str, parameters: str = "", seconds: float | None = None) -> Solution:
         solver = ortools.ModelSolverHelper(solver_name)
         solver.set_solver_specific_parameters(parameters)
@@ -55,17 +77,13 @@ class Program:
             raise RuntimeError(f"{solver_name} ended with {solver.status().name}: {solver.status_string()}")
         if not solver.has_solution():
             return Solution(None, np.inf, -np.inf, False)
-        bound = solver.best_objective_bound() if self._whole else solver.objective_value()
+        bound = solver.best_objective_bound() if self.whole else solver.objective_value()
         return Solution(solver.variable_values(), solver.objective_value(), bound, proven)
 
     def _model(self) -> ortools.ModelBuilderHelper:
-        cost, upper = _joined(self._columns)
-        row_lower, row_upper = _joined(self._rows)
-        rows, columns, coefficients = _joined(self._terms)
-        matrix = csr_matrix((coefficients, (rows, columns)), shape=(len(row_lower), len(cost)), dtype=float)
-        model = ortools.ModelBuilderHelper()
-        model.fill_model_from_sparse_data(np.zeros(len(cost)), upper, cost, row_lower, row_upper, matrix)
-        for index in self._whole:
+        model, lower = ortools.ModelBuilderHelper(), np.zeros(len(self.cost))
+        model.fill_model_from_sparse_data(lower, self.upper, self.cost, self.row_lower, self.row_upper, self.matrix)
+        for index in self.whole:
             model.set_var_integrality(index, True)
         return model
 

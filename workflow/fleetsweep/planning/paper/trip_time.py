@@ -1,11 +1,14 @@
 """The trip time of a demand on a plan."""
 
+from dataclasses import replace
+from functools import cached_property
+
 import numpy as np
 
-from fleetsweep.arrays import Floats
+from fleetsweep.arrays import Floats, Ints
 from fleetsweep.planning.interface import Buses, Outcome
 from fleetsweep.planning.paper.legs import Legs, legs_of
-from fleetsweep.planning.paper.linear import Program
+from fleetsweep.planning.paper.linear import Assembled, Program
 from fleetsweep.planning.paper.network import Network
 
 
@@ -24,19 +27,28 @@ class Service:
             return Outcome(float((demand * self._quickest).sum()), 0.0)
         return self._carry_when_full(demand)
 
-    def _carry_when_full(self, demand: Floats) -> Outcome:
-        """The linear program, with one flow for all the passengers from each origin."""
-        legs, program = self._legs, Program()
-        stations = np.arange(len(demand))[:, None]
+    @cached_property
+    def _program(self) -> tuple[Assembled, Ints, Ints]:
+        """One flow for all the passengers from each origin; with its overflow variables and its rows of arrivals."""
+        legs, program, nobody = self._legs, Program(), np.zeros(self._overflow.shape)
+        stations = np.arange(len(nobody))[:, None]
         flow = program.variables(legs.minutes, np.where(legs.alight == stations, 0.0, np.inf))
-        # Bounded by the pair's own demand, so nobody overflows for part of a trip and rides the rest.
-        overflow = program.variables(self._overflow, demand)
-        at_origin = np.diag(np.full(len(demand), np.inf))
-        arrivals = program.constraints(demand - at_origin, demand + at_origin)
+        overflow, arrivals = program.variables(self._overflow, nobody), program.constraints(nobody, nobody)
         program.add(arrivals[:, legs.alight], flow)
         program.add(arrivals[:, legs.board], flow, -1.0)
         program.add(arrivals, overflow)
         program.add(program.constraints(-np.inf, self._seats)[legs.crossing_link], flow[:, legs.crossing_leg])
+        return program.assemble(), overflow, arrivals
+
+    def _carry_when_full(self, demand: Floats) -> Outcome:
+        kept, overflow, arrivals = self._program
+        program = replace(
+            kept, upper=kept.upper.copy(), row_lower=kept.row_lower.copy(), row_upper=kept.row_upper.copy()
+        )
+        # Bounded by the pair's own demand, so nobody overflows for part of a trip and rides the rest.
+        program.upper[overflow] = demand
+        at_origin = np.diag(np.full(len(demand), np.inf))
+        program.row_lower[arrivals], program.row_upper[arrivals] = demand - at_origin, demand + at_origin
         solution = program.solve("glop", "use_preprocessing: false use_dual_simplex: true use_scaling: false")
         assert solution.values is not None
         return Outcome(solution.objective, max(0.0, round(float(solution.values[overflow].sum()), 9)))
