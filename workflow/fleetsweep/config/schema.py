@@ -10,11 +10,11 @@ from zoneinfo import available_timezones
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from fleetsweep.errors import did_you_mean, listed
-from fleetsweep.limits import MOST_BUSES, MOST_STATIONS
+from fleetsweep.limits import MOST_BUSES, MOST_SCENARIOS, MOST_STATIONS
 
 DistributionName = Literal["normal", "uniform", "exponential", "neg_exponential", "weibull", "neg_weibull"]
 DISTRIBUTIONS: tuple[DistributionName, ...] = get_args(DistributionName)
-FORECASTERS = ("previous_hour", "last_week", "history_mean")
+FORECASTERS = ("previous_hour", "last_week", "history_mean", "adaptive")
 
 
 def _as_list(value: Any) -> Any:
@@ -132,6 +132,7 @@ class TripColumns(Section):
 
 class ForecastColumns(TripColumns):
     forecast: Text | None = Field(default=None, description="The trips forecast; another name for `count`.")
+    sample: Text | None = Field(default=None, description="Which of several samples of the hour the row belongs to.")
 
 
 class TravelTimeColumns(Section):
@@ -217,6 +218,28 @@ class Forecast(TripFile):
     scale: float | None = Field(
         default=None, gt=0, description="Default: `demand.scale`. Set 1 if the file is already scaled."
     )
+    hedge: bool = Field(
+        default=False, description="Plan for many scenarios at once. Adds `_hedged` to the name in the tables."
+    )
+    scenarios: int = Field(
+        default=12, ge=1, le=MOST_SCENARIOS, description="How many to hedge over, if the file has no `sample` column."
+    )
+    delay_hours: int = Field(
+        default=0,
+        ge=0,
+        le=168,
+        description="For `adaptive`: how late the data arrives. At 0 it knows the hour just ended. "
+        "2 adds `_2h_late` to the name.",
+    )
+
+    @property
+    def unhedged_label(self) -> str:
+        return self.name + (f"_{self.delay_hours}h_late" if self.delay_hours else "")
+
+    @property
+    def label(self) -> str:
+        """Its name in the results."""
+        return self.unhedged_label + ("_hedged" if self.hedge else "")
 
     @classmethod
     def _spelled_out(cls, given: Any) -> Any:
@@ -231,13 +254,18 @@ class Forecast(TripFile):
     def _built_in_or_file(self) -> Self:
         if not re.fullmatch(r"\w[\w -]{0,59}", self.name):
             raise ValueError(f"the name {self.name!r} may hold only letters, digits, spaces, _ and -, 60 at most")
-        if self.path and self.name in FORECASTERS:
+        # A file could be named `adaptive` before the forecaster was, and still may.
+        if self.path and self.name in FORECASTERS and self.name != "adaptive":
             raise ValueError(f"{self.name!r} is a built-in forecaster; give your file another `name`")
         if not self.path and self.name not in FORECASTERS:
             hint = did_you_mean(self.name, FORECASTERS)
             raise ValueError(f"use one of {listed(FORECASTERS)}, or give a file's `path`.{hint}")
-        if not self.path and self.model_fields_set != {"name"}:
-            raise ValueError("a built-in forecaster takes no settings; give its name alone")
+        if not self.path and (for_files := self.model_fields_set - {"name", "hedge", "scenarios", "delay_hours"}):
+            raise ValueError(f"{listed(sorted(for_files))} is for a file, and not for a built-in forecaster; remove it")
+        if self.delay_hours and (self.path or self.name != "adaptive"):
+            raise ValueError("only the built-in `adaptive` takes delay_hours; remove it")
+        if "scenarios" in self.model_fields_set and not self.hedge:
+            raise ValueError("scenarios are used only with `hedge: true`; add that, or remove them")
         return self
 
 
@@ -337,6 +365,16 @@ class Analysis(Section):
     currency: Text = Field(default="€", max_length=10, description="The unit of that money.")
     keep_share: float = Field(default=0.9, gt=0, lt=1, description="The share of the perfect-forecast gain to keep.")
     history_hours: int = Field(default=100, ge=1, description="Hours of history on which the fixed plan is chosen.")
+    timetable_days: int = Field(
+        default=12,
+        ge=1,
+        le=400,
+        description="The timetable is chosen on this many of history's last days of each kind.",
+    )
+    error_scales: Annotated[list[Annotated[float, Field(ge=0, le=10)]], AS_LIST, AXIS] = Field(
+        default=[0.125, 0.25, 0.5],
+        description="λ: multiples of each real forecast's errors to plan for, besides 0 and 1.",
+    )
     resamples: int = Field(default=2000, ge=100, le=20_000, description="Bootstrap resamples behind each interval.")
 
 
@@ -355,7 +393,7 @@ class StudyFile(Section):
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
-        names = [forecast.name.casefold() for forecast in self.forecasts]
+        names = [forecast.label.casefold() for forecast in self.forecasts]
         if twice := [name for name in names if names.count(name) > 1]:
             raise ValueError(f"forecasts has two named {twice[0]!r}; give each its own `name`")
         if not self.demand.path and (self.network.travel_times or self.network.gtfs or self.network.coordinates):

@@ -8,7 +8,7 @@ import numpy as np
 
 from fleetsweep.arrays import Flags, Floats, Ints
 from fleetsweep.errors import StudyError
-from fleetsweep.files.names import column_key, says_total, tidy
+from fleetsweep.files.names import column_key, says_total, station_key, tidy
 from fleetsweep.files.station_directory import LEFT_OUT, NO_STATION, StationDirectory
 from fleetsweep.files.times import NO_HOUR
 from fleetsweep.files.trip_scan import CodedRows, ScannedTable
@@ -62,6 +62,16 @@ class RowJudge:
             )
             for side in _SIDES
         }
+        labels = table.vocabularies["sample"].texts if "sample" in table.header else []
+        self._samples = np.array([station_key(label) for label in labels], object)
+        self.samples_used: dict[str, None] = {}  # in order, of usable rows alone
+
+    def note_samples(self, rows: CodedRows, usable: Flags) -> None:
+        if "sample" in rows.codes:
+            self.samples_used |= dict.fromkeys(self._samples[np.unique(rows.codes["sample"][usable])])
+
+    def in_sample(self, rows: CodedRows, label: str) -> Flags:
+        return (self._samples == label).take(rows.codes["sample"])
 
     def stations(self, rows: CodedRows, side: str) -> Ints:
         return self._stations[side].take(rows.codes[side])
@@ -116,7 +126,7 @@ class RowJudge:
 
     def _cells(self, rows: CodedRows, row: int) -> list[str]:
         def shown(role: str, code: int) -> str:
-            if role not in (*_SIDES, "count"):
+            if role not in (*_SIDES, "count", "sample"):
                 return self.table.vocabularies[role].as_written(code, rows.lines[row])
             return self._texts(rows, role)[code]
 

@@ -32,6 +32,7 @@ _NO_COUNT = (
     "|.*(?:duration|distance|seconds|minutes|lat|lon|lng).*"
 )
 _FORECAST = "(?:forecast|predict).*|.*(?:forecast|prediction)|pred|yhat"
+_SAMPLE = "sample(?:id|no|number)?"
 HEADER_WORDS = f"{ORIGIN}|{DESTINATION}"
 
 
@@ -44,6 +45,12 @@ def trip_columns(layout: Layout, given: Mapping[str, str], is_forecast: bool, re
         roles["hour" if "date" in roles else "date"] = roles.pop("time")
     elif roles.keys() >= {"time", "date", "hour"}:
         raise StudyError(f"{layout.key}.columns has time, date and hour. Keep `time`, or the other two.")
+    if (
+        is_forecast
+        and "sample" not in roles
+        and (samples := [c for c in layout.matching(_SAMPLE) if c not in roles.values()])
+    ):
+        roles["sample"] = layout.one_of(samples, "sample")
     all_named = roles.keys() >= {"origin", "destination"} and bool(roles.keys() & {"time", "date", "hour"})
     if not layout.has_header and not all_named:
         roles = _by_position(layout) | roles

@@ -60,7 +60,9 @@ class ScannedTable:
     def __init__(self, layout: Layout, roles: dict[str, int], file: TripFile, spill: Spill, remarks: Remarks) -> None:
         self.label, self.has_counts = layout.label, "count" in roles
         self.header = {role: layout.names[column] for role, column in roles.items()}
-        self.vocabularies = {role: Vocabulary() for role in (*_TIME_ROLES, "origin", "destination") if role in roles}
+        self.vocabularies = {
+            role: Vocabulary() for role in (*_TIME_ROLES, "origin", "destination", "sample") if role in roles
+        }
         self.stamp_role = "time" if "time" in roles else "date"
         self._roles, self._spill, self._numbers = list(roles), spill, NumberColumn(may_be_large=True)
         self._places = [spill.put(self._code(*done)) for done in self._parsed(layout.batches(roles.values()))]

@@ -45,13 +45,20 @@ class Trips:
         self._judges = [RowJudge(table, directory, negative_allowed=is_forecast) for table in tables]
         self.stations = directory.stations
         self.totals = self._add_up()
+        if self.samples and (without := [table.label for table in tables if "sample" not in table.header]):
+            raise StudyError(f"{key}: {without[0]} has no `sample` column, though other files do. Add it.")
 
-    def among(self, chosen: Sequence[int]) -> tuple[Hours, Floats]:
+    @property
+    def samples(self) -> list[str]:
+        """The labels in a forecast's `sample` column, if it has one."""
+        return list(dict.fromkeys(label for judge in self._judges for label in judge.samples_used))
+
+    def among(self, chosen: Sequence[int], sample: str | None = None) -> tuple[Hours, Floats]:
         """Each hour with a row for the chosen stations, and its trips by origin and destination."""
         size = len(chosen)
         place = np.full(len(self.stations) + 2, -1)  # the two extra entries serve the negative codes
         place[[index for index in chosen if index >= 0]] = [at for at, index in enumerate(chosen) if index >= 0]
-        per_table = [self._cells(judge, place, size) for judge in self._judges]
+        per_table = [self._cells(judge, place, size, sample) for judge in self._judges]
         cells, trips = combine(per_table, size, self._file.overlap, self._key, self._remarks)
         hours, row = np.unique(cells // size**2, return_inverse=True)
         demand = np.zeros((len(hours), size * size))
@@ -68,6 +75,7 @@ class Trips:
                 hours, counts = judge.table.hours(rows), judge.table.counts(rows)
                 usable = judge.usable(hours, origins, destinations, counts)
                 judge.explain(rows, np.flatnonzero(~usable), tally)
+                judge.note_samples(rows, usable)
                 if not usable.all():
                     hours, counts = hours[usable], counts[usable]
                     origins, destinations = origins[usable], destinations[usable]
@@ -91,11 +99,12 @@ class Trips:
         return Totals(whole, same_station, with_trips.astype("datetime64[h]"), by_hour[with_trips], activity)
 
     @staticmethod
-    def _cells(judge: RowJudge, place: Ints, size: int) -> Cells:
+    def _cells(judge: RowJudge, place: Ints, size: int, sample: str | None) -> Cells:
         cells = Cells(judge.table.label, judge.table.has_counts)
         for rows in judge.table:
             origins, destinations = (place[judge.stations(rows, side)] for side in ("origin", "destination"))
-            inside = np.flatnonzero((origins >= 0) & (destinations >= 0) & (origins != destinations))
+            wanted = (origins >= 0) & (destinations >= 0) & (origins != destinations)
+            inside = np.flatnonzero(wanted if sample is None else wanted & judge.in_sample(rows, sample))
             origins, destinations = origins[inside], destinations[inside]
             hours, counts = judge.table.hours(rows, inside), judge.table.counts(rows)[inside]
             usable = judge.usable(hours, origins, destinations, counts)
