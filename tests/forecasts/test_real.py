@@ -6,6 +6,7 @@ from fleetsweep.config.schema import FORECASTERS, Forecast
 from fleetsweep.errors import StudyError
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.forecasts.real import real_forecast
+from fleetsweep.forecasts.redraw import redrawn
 from fleetsweep.study.prepare import prepare_study
 from town import NAMES, town_config, town_trips
 
@@ -16,7 +17,7 @@ def study(tmp_path):
 
 
 def forecast(given, study):
-    return real_forecast(Forecast.model_validate(given), study, Remarks())
+    return real_forecast(Forecast.model_validate(given), study, Remarks()).values
 
 
 def test_built_in_forecasts_agree_with_pandas(study):
@@ -28,16 +29,79 @@ def test_built_in_forecasts_agree_with_pandas(study):
         "last_week": trips[hours - pd.Timedelta(days=7)],
         "history_mean": [means[hour.day_of_week > 4, hour.hour] for hour in hours],
     }
-    for name in FORECASTERS:
+    for name in expected:
         np.testing.assert_allclose(forecast(name, study)[:, NAMES.index("East"), 0], expected[name])
 
 
-@pytest.mark.parametrize("name", FORECASTERS)
-def test_later_data_changes_no_built_in_forecast(study, name):
-    before = forecast(name, study)
-    for place in (30, 17, 0):
-        study.demand[study.hours >= study.study_hours[place]] *= 3
-        assert np.array_equal(forecast(name, study)[: place + 1], before[: place + 1])
+@pytest.mark.parametrize(
+    "given", [*({"name": name} for name in FORECASTERS), {"name": "adaptive", "delay_hours": 2}], ids=str
+)
+def test_the_planned_hour_and_later_data_change_no_forecast_and_no_scenario(study, given):
+    hedged, late = Forecast.model_validate(given | {"hedge": True}), given.get("delay_hours", 0)
+    for place in (30, 17, 3):
+        before = real_forecast(hedged, study, Remarks())
+        study.demand[study.hours >= study.study_hours[place] - late] *= 3
+        after = real_forecast(hedged, study, Remarks())
+        assert np.array_equal(after.values[: place + 1], before.values[: place + 1])
+        assert all(map(np.array_equal, after.scenarios[: place + 1], before.scenarios))
+        assert not np.array_equal(after.scenarios[-1], before.scenarios[-1])
+
+
+def test_adaptive_follows_a_surge_and_shrinks_a_thin_pair_toward_the_network(study):
+    usual = np.full((4, 4), 400.0) * (1 - np.eye(4))
+    usual[0, 1] = 0.5
+    study.demand[:] = usual
+    surge = study.study_hours[-6:-1]
+    study.demand[np.isin(study.hours, surge)] *= 2
+    study.demand[np.isin(study.hours, surge), 0, 1] = 0.0
+    study.demand[np.isin(study.hours, surge), 2, 3] *= 2
+    forecasts = forecast("adaptive", study)
+    np.testing.assert_allclose(forecasts[0], usual)
+    ratio = forecasts[-1] / np.maximum(usual, 1e-9)
+    assert ratio[1, 2] == pytest.approx(2, abs=0.05) and ratio[2, 3] == pytest.approx(4, abs=0.1)
+    assert ratio[0, 1] == pytest.approx(2, abs=0.15)  # though nobody rode it
+
+
+def test_a_scenario_is_the_forecast_with_an_earlier_error(study):
+    prediction = real_forecast(Forecast(name="last_week", hedge=True, scenarios=2), study, Remarks())
+    hour, now = study.study_hours[-1:], prediction.values[-1]
+    real, then = study.demand_at(hour - 24)[0], study.demand_at(hour - 24 - 168)[0]
+    expected = np.maximum(now + (real - then) * np.sqrt((now + 0.5) / (then + 0.5)), 0)
+    np.testing.assert_allclose(prediction.scenarios[-1], [now, expected])
+
+
+def test_samples_in_a_file_are_the_scenarios_and_their_mean_is_the_forecast(study, tmp_path):
+    trips, path = town_trips().rename(columns={"trips": "forecast"}), str(tmp_path / "mine.csv")
+    samples = pd.concat([trips.assign(Sample=number, forecast=trips.forecast * number) for number in (1, 5)])
+    samples.to_csv(path, index=False)
+    actual, remarks = study.demand_at(study.study_hours), Remarks()
+    np.testing.assert_allclose(forecast(path, study), 3 * actual)
+    hedged = real_forecast(Forecast.model_validate({"path": path, "hedge": True}), study, remarks)
+    np.testing.assert_allclose(hedged.scenarios, np.stack([actual, 5 * actual], axis=1))
+    assert not remarks.warnings
+    samples[(samples.Sample == 1) | (samples.hour != "2024-03-10 08:00")].to_csv(path, index=False)
+    with pytest.raises(StudyError, match="lacks 1 of the study hours in sample '5'"):
+        forecast(path, study)
+
+
+def test_a_file_with_no_samples_is_hedged_with_its_own_earlier_errors(study, tmp_path):
+    trips, path = town_trips().eval("forecast = trips + 8"), str(tmp_path / "mine.csv")
+    hedged, remarks = Forecast.model_validate({"path": path, "hedge": True}), Remarks()
+    trips.to_csv(path, index=False)
+    prediction = real_forecast(hedged, study, remarks)
+    assert all((scenarios[1:].sum(axis=(1, 2)) < scenarios[0].sum()).all() for scenarios in prediction.scenarios)
+    assert {len(scenarios) for scenarios in prediction.scenarios} == {12} and not remarks.warnings
+    trips[trips.hour >= "2024-03-09"].to_csv(path, index=False)
+    assert len(real_forecast(hedged, study, remarks).scenarios[0]) == 1
+    assert "too few earlier errors for 12 scenarios in 11 of the hours" in remarks.warnings[0]
+
+
+def test_the_ceiling_redraws_the_counts_before_they_are_scaled():
+    hours, counts = np.datetime64("2024-03-01T00") + np.arange(500), np.full((500, 4, 4), 40.0)
+    drawn = redrawn(hours, 0.25 * counts, 0.25, seed=0)
+    assert (drawn.mean(), drawn.var()) == (pytest.approx(10, rel=0.01), pytest.approx(40 * 0.25**2, rel=0.05))
+    assert np.array_equal(redrawn(hours[7:9], counts[7:9], 1.0, seed=0), 4 * drawn[7:9])
+    assert not np.array_equal(redrawn(hours, 0.25 * counts, 0.25, seed=1), drawn)
 
 
 def test_a_forecaster_with_too_little_history_is_refused(tmp_path):

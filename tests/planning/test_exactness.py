@@ -1,25 +1,18 @@
-from collections import Counter
 from dataclasses import replace
-from itertools import combinations_with_replacement
 
 import numpy as np
 import pytest
 
 from benchmarks.exactness import difference
+from benchmarks.hedging import every_plan, mean_minutes
 from benchmarks.literal import literal_model
 from benchmarks.random_instances import random_instance
-from fleetsweep.planning.fixed_plan import best_fixed_plan
+from fleetsweep.planning.compromise import best_on_average
 from fleetsweep.planning.paper import planner as planner_module
 from fleetsweep.planning.paper.linear import SCIP_EXACT
 from fleetsweep.planning.paper.milp import all_options, choose_with_cp_sat
 from fleetsweep.planning.paper.planner import PaperPlanner
 from fleetsweep.planning.paper.sizing import size_for_forecast
-
-
-def every_plan(network, fleet):
-    fixed = [network.base] * (fleet.size - fleet.dynamic_buses)
-    for free in combinations_with_replacement(network.routes, fleet.dynamic_buses):
-        yield dict(Counter([*fixed, *free]))
 
 
 @pytest.mark.parametrize("seed", range(48))
@@ -114,7 +107,7 @@ def test_fixed_plan_is_the_best_candidate_on_its_sample(seed):
     def total(routes):
         return sum(planner.replay(routes, demand).trip_minutes for demand in sample)
 
-    fixed = best_fixed_plan(planner, sample, sample.mean(axis=0))
+    fixed = best_on_average(planner, sample, sample.mean(axis=0))
     assert total(fixed.routes) == pytest.approx(min(map(total, candidates)), rel=1e-8)
 
 
@@ -128,3 +121,10 @@ def test_without_screening_or_tools_alone_finds_the_optimum(seed, backend, statu
     monkeypatch.delattr(planner_module, "Screen")
     plan = PaperPlanner(case.network, case.fleet, backend, screening=False).plan(case.forecast)
     assert (plan.status, plan.trip_minutes) == (status, pytest.approx(expected, rel=tolerance))
+
+
+def test_a_hedge_keeps_nearly_all_that_exhaustive_search_gains():
+    """On the benchmark's first networks of three and four stations."""
+    static, hedge, best = np.array([mean_minutes(seed) for seed in (0, 1, 3, 4, 6, 9)]).T
+    assert (best <= hedge).all() and (hedge <= static).all() and (best < static).sum() >= 3
+    assert (static - hedge).sum() >= 0.98 * (static - best).sum()

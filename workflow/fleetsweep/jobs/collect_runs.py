@@ -1,7 +1,5 @@
 """Join every run to its baselines, one cell at a time, so that memory does not grow with the grid."""
 
-from contextlib import ExitStack
-
 import numpy as np
 import pyarrow as pa
 
@@ -31,35 +29,38 @@ def _with_baselines(keys: set[str]) -> pa.Schema:
     return pa.schema([*fields, *_ADDED.items()])
 
 
+def _without_forecasts(keys: set[str]) -> pa.Schema:
+    return pa.schema(field for field in run_schema(keys) if "forecast" not in field.name)
+
+
 _SCHEMAS = {
-    catalogue.RUNS: _with_baselines(set(KEY_TYPES) - {"baseline", "name"}),
+    catalogue.BASELINE_RUNS: _without_forecasts(_FLEET | {"baseline"}),
+    catalogue.LADDER_RUNS: _without_forecasts(_FLEET | {"baseline"}),
+    catalogue.RUNS: _with_baselines(set(KEY_TYPES) - {"baseline", "name", "error_scale"}),
     catalogue.FORECAST_RUNS: _with_baselines(_FLEET | {"name"}),
-    catalogue.BASELINE_RUNS: pa.schema(f for f in run_schema(_FLEET | {"baseline"}) if "forecast" not in f.name),
+    catalogue.ERROR_SCALE_RUNS: _with_baselines(_FLEET | {"name", "error_scale"}),
 }
 
 
 def run(job: Job[CollectRuns], output: Output) -> None:
     actual = read_matrices(job.path(layout.STUDY_HOURS))[1]
     baselines: dict[tuple[str, int, float], pa.Table] = {}
-    with ExitStack() as stack:
-        writers = {name: stack.enter_context(open_writer(output(name), schema)) for name, schema in _SCHEMAS.items()}
-        for files in job.settings.cells:
-            cell = pa.concat_tables(read_table(job.path(name)) for name in files).combine_chunks()
-            capacity, share = cell["capacity"][0].as_py(), cell["dynamic_share"][0].as_py()
-            columns = dict(zip(cell.column_names, cell.columns, strict=True))
-            if "baseline" in columns:
-                target = catalogue.BASELINE_RUNS
-                baselines[cell["baseline"][0].as_py(), capacity, share] = cell.select(["trip_minutes", "status"])
-            else:
-                target = catalogue.RUNS if "distribution" in columns else catalogue.FORECAST_RUNS
-                columns |= _errors(cell, actual) | {
-                    "perfect_minutes": baselines["perfect", capacity, share]["trip_minutes"],
-                    "perfect_status": baselines["perfect", capacity, share]["status"],
-                    "fixed_minutes": baselines["fixed", capacity, share]["trip_minutes"],
-                    "static_minutes": baselines["static", capacity, 0.0]["trip_minutes"],
-                }
-            schema = _SCHEMAS[target]
-            writers[target].write_table(pa.table([columns[name] for name in schema.names], schema=schema))
+    for table, schema in _SCHEMAS.items():  # the baselines come first
+        with open_writer(output(table), schema) as writer:
+            for files in job.settings.cells[table]:
+                cell = pa.concat_tables(read_table(job.path(name)) for name in files).combine_chunks()
+                capacity, share = cell["capacity"][0].as_py(), cell["dynamic_share"][0].as_py()
+                columns = dict(zip(cell.column_names, cell.columns, strict=True))
+                if "baseline" in columns:
+                    baselines[cell["baseline"][0].as_py(), capacity, share] = cell.select(["trip_minutes", "status"])
+                else:
+                    columns |= _errors(cell, actual) | {
+                        "perfect_minutes": baselines["perfect", capacity, share]["trip_minutes"],
+                        "perfect_status": baselines["perfect", capacity, share]["status"],
+                        "fixed_minutes": baselines["fixed", capacity, share]["trip_minutes"],
+                        "static_minutes": baselines["static", capacity, 0.0]["trip_minutes"],
+                    }
+                writer.write_table(pa.table([columns[name] for name in schema.names], schema=schema))
 
 
 def _errors(cell: pa.Table, actual: Floats) -> dict[str, Floats]:

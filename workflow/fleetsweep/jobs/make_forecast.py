@@ -4,6 +4,8 @@ import json
 from dataclasses import asdict
 from pathlib import Path
 
+import numpy as np
+
 from fleetsweep.errors import StudyError
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.forecasts.real import real_forecast
@@ -16,9 +18,12 @@ from fleetsweep.study.record import read_study, write_matrices
 
 def run(job: Job[MakeForecast], output: Output) -> None:
     forecast, study, remarks = job.settings.forecast, read_study(Path(job.folder)), Remarks()
-    values = real_forecast(forecast, study, remarks)
+    prediction = real_forecast(forecast, study, remarks)
     if forecast_checksums(forecast) != job.settings.checksums:
         raise StudyError(f"The file of the forecast {forecast.name!r} changed during the run. Run again.")
-    values_file, remarks_file = job.outputs
-    write_matrices(study.study_hours, values, output(values_file))
+    values_file, scenarios_file, remarks_file = job.outputs
+    write_matrices(study.study_hours, prediction.values, output(values_file))
+    counts = [len(scenarios) for scenarios in prediction.scenarios] or [0]
+    scenarios = np.concatenate(prediction.scenarios or [prediction.values[:0]])
+    write_matrices(np.repeat(study.study_hours, counts), scenarios, output(scenarios_file))
     output(remarks_file).write_text(json.dumps(asdict(remarks)))

@@ -3,10 +3,14 @@
 RUNS = "tables/runs.parquet"
 FORECAST_RUNS = "tables/forecast_runs.parquet"
 BASELINE_RUNS = "tables/baseline_runs.parquet"
-COLLECTED = [RUNS, FORECAST_RUNS, BASELINE_RUNS]
+LADDER_RUNS = "tables/ladder_runs.parquet"
+ERROR_SCALE_RUNS = "tables/error_scale_runs.parquet"
+COLLECTED = [BASELINE_RUNS, LADDER_RUNS, RUNS, FORECAST_RUNS, ERROR_SCALE_RUNS]
 
 MEASURES = ("loss_minutes", "loss_percent", "gain_minutes", "gain_percent")
 TABLES = (
+    "ladder",
+    "error_scales",
     "summary",
     "requirement",
     "gain_split",
@@ -22,6 +26,8 @@ TABLES = (
     "routes",
 )
 FIGURES = (
+    "ladder",
+    "real_errors",
     "loss_against_rmsne",
     "gain_split",
     *MEASURES,
@@ -33,6 +39,10 @@ FIGURES = (
 )
 ANSWER = "answer.txt"
 TABLE_FILES = [f"tables/{name}.{kind}" for name in TABLES for kind in ("parquet", "csv", "tex")] + [ANSWER]
-FIGURE_FILES = [f"figures/{name}.{kind}" for name in FIGURES for kind in ("png", "pdf")]
+# Drawn by two jobs of about the same length.
+FIGURE_SETS = {"draw_figures": [name for name in FIGURES if name not in MEASURES[1:]], "draw_grids": list(MEASURES[1:])}
+FIGURE_FILES = {
+    step: [f"figures/{name}.{kind}" for name in names for kind in ("png", "pdf")] for step, names in FIGURE_SETS.items()
+}
 REPORT = "report.html"
 PROVENANCE = "provenance.json"

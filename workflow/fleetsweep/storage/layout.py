@@ -4,10 +4,11 @@ DEMAND = "study/demand.parquet"
 TRAVEL_TIMES = "study/travel_times.parquet"
 STUDY_HOURS = "study/hours.parquet"
 HISTORY_SAMPLE = "study/history_sample.parquet"  # its last row, with no hour, is history's mean
+TIMETABLE_SAMPLE = "study/timetable_sample.parquet"
 FACTS = "study/study.json"
-STUDY_FILES = [DEMAND, TRAVEL_TIMES, STUDY_HOURS, HISTORY_SAMPLE, FACTS]
+STUDY_FILES = [DEMAND, TRAVEL_TIMES, STUDY_HOURS, HISTORY_SAMPLE, TIMETABLE_SAMPLE, FACTS]
 
 
 def forecast_files(name: str) -> list[str]:
-    """Its values for the study hours, and the remarks made while reading it."""
-    return [f"forecasts/{name}.parquet", f"forecasts/{name}.json"]
+    """Its values for the study hours, its scenarios if it is hedged, and the remarks made while reading it."""
+    return [f"forecasts/{name}.parquet", f"forecasts/{name}.scenarios.parquet", f"forecasts/{name}.json"]

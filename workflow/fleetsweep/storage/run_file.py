@@ -9,6 +9,7 @@ PLAN = pa.list_(pa.struct([("stations", pa.list_(pa.string())), ("buses", pa.int
 KEY_TYPES = {
     "baseline": pa.string(),
     "name": pa.string(),
+    "error_scale": pa.float64(),
     "distribution": pa.string(),
     "sigma": pa.float64(),
     "capacity": pa.int64(),

@@ -66,5 +66,9 @@ class Facts(_Record):
     def read(cls, folder: Path) -> Self:
         return cls.model_validate_json((folder / layout.FACTS).read_bytes())
 
+    @property
+    def share_of_trips(self) -> float:
+        return self.trips_among_stations / self.data.trips
+
     def with_remarks(self, notes: list[str], warnings: list[str]) -> Self:
         return self.model_copy(update={"notes": self.notes + notes, "warnings": self.warnings + warnings})

@@ -4,7 +4,12 @@ import math
 
 from fleetsweep.config.schema import StudyFile
 from fleetsweep.errors import StudyError
-from fleetsweep.planning.fleet import buses_to_carry
+from fleetsweep.planning.fleet import buses_to_carry, dynamic_buses
+
+NO_BUS_CAN_MOVE = (
+    "No fleet tried has a bus that may leave the base route, so this study cannot show a gain. Use "
+    "grid.dynamic_shares above 0, and smaller grid.capacities or a larger demand.scale for more buses."
+)
 
 
 def fleet_sizes(config: StudyFile, load: float) -> dict[int, int]:
@@ -23,3 +28,9 @@ def fleet_sizes(config: StudyFile, load: float) -> dict[int, int]:
             "or less, or raise fleet.max_buses."
         )
     return sizes
+
+
+def immobility_warning(config: StudyFile, sizes: dict[int, int]) -> str | None:
+    if any(dynamic_buses(size, share) for size in sizes.values() for share in config.grid.dynamic_shares):
+        return None
+    return NO_BUS_CAN_MOVE

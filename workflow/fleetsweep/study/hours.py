@@ -7,6 +7,7 @@ from fleetsweep.config.schema import Window
 from fleetsweep.errors import StudyError
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.luck import luck
+from fleetsweep.slots import DAY_KINDS, is_weekend
 
 _MOST_DEFAULT_DAYS = 21
 
@@ -51,3 +52,13 @@ def draw_study_hours(window: Window, hours: Hours, start: np.datetime64, end: np
             f"the stations. Lower it to {len(available)}, or widen study.start to study.end."
         )
     return draw(available, window.hours, window.seed), len(available)
+
+
+def timetable_hours(history: Hours, days: int, study_hours: Hours, remarks: Remarks) -> Hours:
+    """Those of history's hours that fall on its last `days` days of each kind."""
+    dates = history.astype("datetime64[D]")
+    recent = [np.unique(dates[is_weekend(dates) == weekend])[-days:] for weekend in (False, True)]
+    for weekend, (kind, other) in enumerate((DAY_KINDS, DAY_KINDS[::-1])):
+        if not len(recent[weekend]) and (is_weekend(study_hours) == weekend).any():
+            remarks.warn(f"History has no {kind} trips, so the timetable uses its {other} plans on those days too.")
+    return history[np.isin(dates, np.concatenate(recent))]

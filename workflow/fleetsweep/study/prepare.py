@@ -15,7 +15,7 @@ from fleetsweep.study.coordinates import minutes_by_distance, read_coordinates
 from fleetsweep.study.demand import describe_totals, open_demand, station_demand
 from fleetsweep.study.facts import DataTotals, Facts, StationFacts
 from fleetsweep.study.gtfs.journeys import read_gtfs
-from fleetsweep.study.hours import draw, draw_study_hours, window_days
+from fleetsweep.study.hours import draw, draw_study_hours, timetable_hours, window_days
 from fleetsweep.study.links import closed_network
 from fleetsweep.study.record import Study
 from fleetsweep.study.travel_table import read_travel_times
@@ -42,6 +42,7 @@ def prepare_study(
     load = max(network.heaviest_base_load(hour) for hour in found.trips[busiest]) * config.demand.scale
     if len(busiest) < config.fleet.busiest_hours:
         remarks.note(f"History has only {len(busiest)} hours with trips; the fleet is sized on all of them.")
+    recent = timetable_hours(found.hours[history], config.analysis.timetable_days, study_hours, remarks)
     demand = found.trips * config.demand.scale
     points = [(None, None)] * len(travel) if coordinates is None else coordinates.tolist()
     all_days = np.arange(found.days[0], found.days[-1] + 1)
@@ -72,7 +73,9 @@ def prepare_study(
         warnings=remarks.warnings,
     )
     sample = draw(found.hours[history], config.analysis.history_hours, config.study.seed)
-    return Study([station.name for station in found.stations], travel, found.hours, demand, study_hours, sample, facts)
+    return Study(
+        [station.name for station in found.stations], travel, found.hours, demand, study_hours, sample, recent, facts
+    )
 
 
 def _network(config: schema.StudyFile, stations: list[Station], remarks: Remarks) -> tuple[Floats, Floats | None]:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fleetsweep.arrays import Floats, Hours
+from fleetsweep.arrays import Flags, Floats, Hours
 from fleetsweep.storage import layout
 from fleetsweep.storage.parquet import read_frame, write_frame
 from fleetsweep.storage.store import Output
@@ -21,6 +21,7 @@ class Study:
     demand: Floats  # [hour, origin, destination], scaled
     study_hours: Hours
     history_hours: Hours  # the sample on which the fixed plan is chosen
+    timetable_hours: Hours  # likewise, the timetable
     facts: Facts
 
     @property
@@ -31,6 +32,10 @@ class Study:
     def days_with_data(self) -> Hours:
         span = np.arange(np.datetime64(self.facts.first_day), np.datetime64(self.facts.last_day) + 1)
         return np.setdiff1d(span, np.array(self.facts.days_without_data, "datetime64[D]"))
+
+    def has_data(self, hours: Hours) -> Flags:
+        """Whether each hour falls on a day with data, so that no trips there means none and not unknown."""
+        return np.isin(hours.astype("datetime64[D]"), self.days_with_data)
 
     def demand_at(self, hours: Hours) -> Floats:
         """Zero for an hour with no trips."""
@@ -58,11 +63,13 @@ def write_study(study: Study, output: Output) -> None:
     history = study.hours < study.start
     sample = np.concatenate([study.demand_at(study.history_hours), study.demand[history].mean(axis=0)[None]])
     write_matrices(np.append(study.history_hours, np.datetime64("NaT", "h")), sample, output(layout.HISTORY_SAMPLE))
+    write_matrices(study.timetable_hours, study.demand_at(study.timetable_hours), output(layout.TIMETABLE_SAMPLE))
     output(layout.FACTS).write_text(study.facts.model_dump_json(indent=1), encoding="utf-8")
 
 
 def write_matrices(hours: Hours, matrices: Floats, path: Path) -> None:
-    write_frame(pd.DataFrame({"hour": hours, "trips": list(matrices.reshape(len(hours), -1))}), path)
+    rows = [matrix.ravel() for matrix in matrices]
+    write_frame(pd.DataFrame({"hour": hours, "trips": pd.Series(rows, dtype=object)}), path)
 
 
 def read_study(folder: Path) -> Study:
@@ -73,8 +80,8 @@ def read_study(folder: Path) -> Study:
     demand, travel = np.zeros((len(hours), len(names), len(names))), np.zeros((len(names), len(names)))
     demand[row, names.get_indexer(trips.origin), names.get_indexer(trips.destination)] = trips.trips
     travel[names.get_indexer(links.origin), names.get_indexer(links.destination)] = links.minutes
-    drawn, sample = (
+    drawn, sample, recent = (
         read_frame(folder / name).hour.dropna().to_numpy().astype("datetime64[h]")
-        for name in (layout.STUDY_HOURS, layout.HISTORY_SAMPLE)
+        for name in (layout.STUDY_HOURS, layout.HISTORY_SAMPLE, layout.TIMETABLE_SAMPLE)
     )
-    return Study(list(names), travel, hours, demand, drawn, sample, facts)
+    return Study(list(names), travel, hours, demand, drawn, sample, recent, facts)

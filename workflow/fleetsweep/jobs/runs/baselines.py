@@ -6,14 +6,15 @@ from typing import ClassVar
 
 from fleetsweep.arrays import Floats
 from fleetsweep.jobs.runs.kind import Block, Decision, ForecastKind, Kind
-from fleetsweep.planning.fixed_plan import best_fixed_plan
+from fleetsweep.planning.compromise import best_on_average
 from fleetsweep.planning.interface import Model
-from fleetsweep.storage import layout
+from fleetsweep.storage import catalogue, layout
 from fleetsweep.storage.parquet import read_matrices
 
 
 class Baseline(Kind):
     name: ClassVar[str]
+    table = catalogue.BASELINE_RUNS
 
     @property
     def keys(self) -> dict[str, str | float]:
@@ -45,8 +46,8 @@ class Fixed(Baseline):
 
     def decide(self, block: Block, model: Model) -> Iterable[Decision]:
         planner, history = model.planner(), read_matrices(block.folder / layout.HISTORY_SAMPLE)[1]
-        fixed = best_fixed_plan(planner, sample=history[:-1], mean_demand=history[-1])
-        return [Decision(planner, fixed.routes, fixed.status, fixed.gap)] * len(block.hours)
+        fixed = best_on_average(planner, sample=history[:-1], mean_demand=history[-1])
+        return [Decision(planner, fixed.routes, fixed.solve_status, fixed.gap)] * len(block.hours)
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,7 @@ class Decision:
 class Kind(ABC):
     """A way to choose each hour's plan. Each is a frozen dataclass, whose fields are all that it depends on."""
 
+    table: ClassVar[str]  # in which its rows are collected
     moves_buses: ClassVar[bool] = True  # if not, one run serves every dynamic share, and no solver setting counts
     hourly: ClassVar[bool] = True  # if not, it only replays plans made beforehand, so all its hours go in one job
 

@@ -5,12 +5,15 @@ from dataclasses import asdict, dataclass
 from fleetsweep.arrays import Floats
 from fleetsweep.forecasts.noise import Noise, untruncated_forecasts
 from fleetsweep.jobs.runs.kind import Block, ForecastKind, spell
+from fleetsweep.storage import catalogue
 
 
 @dataclass(frozen=True)
 class Noisy(ForecastKind):
     noise: Noise
     seed: int
+
+    table = catalogue.RUNS
 
     @property
     def keys(self) -> dict[str, str | float]:

@@ -1,16 +1,23 @@
-"""Plans for a real forecast."""
+"""Plans for a real forecast: as it is, hedged, or with its errors scaled."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
+import numpy as np
+
 from fleetsweep.arrays import Floats
-from fleetsweep.jobs.runs.kind import Block, ForecastKind
-from fleetsweep.storage import layout
+from fleetsweep.jobs.runs.kind import Block, Decision, ForecastKind, spell
+from fleetsweep.planning.compromise import best_on_average
+from fleetsweep.planning.interface import Model
+from fleetsweep.storage import catalogue, layout
 from fleetsweep.storage.parquet import read_matrices
 
 
 @dataclass(frozen=True)
 class Real(ForecastKind):
     name: str
+
+    table = catalogue.FORECAST_RUNS
 
     @property
     def keys(self) -> dict[str, str | float]:
@@ -26,3 +33,47 @@ class Real(ForecastKind):
 
     def forecasts(self, block: Block) -> Floats:
         return read_matrices(block.folder / self.inputs[0])[1][block.part]
+
+
+@dataclass(frozen=True)
+class Hedged(Real):
+    @property
+    def inputs(self) -> list[str]:
+        return layout.forecast_files(self.name)[:2]
+
+    def decide(self, block: Block, model: Model) -> Iterable[Decision]:
+        hours, scenarios = read_matrices(block.folder / self.inputs[1])
+        for hour, untruncated in zip(block.hours[block.part], self.forecasts(block), strict=True):
+            forecast, sample = np.maximum(untruncated, 0.0), scenarios[hours == hour]
+            planner = model.planner(forecast)
+            plan = planner.plan(sample[0]) if len(sample) == 1 else best_on_average(planner, sample)
+            minutes = planner.replay(plan.routes, forecast).trip_minutes
+            yield Decision(planner, plan.routes, plan.status, plan.gap, minutes, untruncated)
+
+
+@dataclass(frozen=True)
+class ScaledErrors(ForecastKind):
+    """actual + λ × (forecast − actual), with no hedge."""
+
+    name: str
+    source: str  # the forecast whose file holds the values
+    error_scale: float
+
+    table = catalogue.ERROR_SCALE_RUNS
+
+    @property
+    def keys(self) -> dict[str, str | float]:
+        return {"name": self.name, "error_scale": self.error_scale}
+
+    @property
+    def folder(self) -> str:
+        return f"scaled/{self.name}/{spell('errors', self.error_scale)}"
+
+    @property
+    def inputs(self) -> list[str]:
+        return layout.forecast_files(self.source)[:1]
+
+    def forecasts(self, block: Block) -> Floats:
+        forecast = np.maximum(Real(self.source).forecasts(block), 0.0)
+        # In this form, 0 and 1 give the two ends to the last digit.
+        return (1 - self.error_scale) * block.actual[block.part] + self.error_scale * forecast

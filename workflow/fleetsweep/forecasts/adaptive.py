@@ -1,0 +1,81 @@
+"""History's mean, corrected by how the last hours have compared with theirs."""
+
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+
+from fleetsweep.arrays import Flags, Floats, Hours
+from fleetsweep.files.remarks import Remarks
+from fleetsweep.forecasts.forecaster import RECENT_DAYS
+from fleetsweep.forecasts.simple import HistoryMean
+from fleetsweep.study.record import Study
+
+# The two constants are chosen from these on each study's own history. The first of each wins a tie.
+_HALF_LIVES = (2.0, 0.5, 1.0, 4.0, 8.0)  # hours after which a trip counts half
+_PRIORS = (32.0, 2.0, 8.0, 128.0, 512.0, 2048.0)  # expected trips at which a ratio is believed by half
+_HOUR = np.timedelta64(1, "h")
+
+
+class Adaptive:
+    def __init__(self, study: Study, delay_hours: int, remarks: Remarks) -> None:
+        self._study, self._usual, self._delay = study, HistoryMean(study, "adaptive"), delay_hours
+        self._first = max(
+            study.start - np.timedelta64(RECENT_DAYS, "D"), study.days_with_data[0].astype("datetime64[h]")
+        )
+        self._half_life, self._prior = self._fit()
+        late = f", with data {delay_hours} h late" if delay_hours else ""
+        remarks.note(
+            f"adaptive{late}: history chose a half-life of {self._half_life:g} h, and a prior of {self._prior:g} trips."
+        )
+
+    def require(self, hours: Hours) -> None:
+        self._usual.require(hours)
+
+    def covers(self, hours: Hours) -> Flags:
+        return self._usual.covers(hours) & (hours >= self._first)
+
+    def at(self, hours: Hours) -> Floats:
+        pairs = zip(self._usual.at(hours), self._recent(hours, self._half_life), strict=True)
+        return np.array([usual * self._ratio(*recent, self._prior) for usual, recent in pairs])
+
+    def _fit(self) -> tuple[float, float]:
+        """The constants with the least squared error on history's last weeks."""
+        hours = np.arange(self._first, self._study.start)
+        hours = hours[self._known(hours)]
+        errors = dict.fromkeys(product(_HALF_LIVES, _PRIORS), 0.0)
+        for half_life in _HALF_LIVES:
+            for (usual, real), recent in zip(self._each(hours), self._recent(hours, half_life), strict=True):
+                for prior in _PRIORS:
+                    errors[half_life, prior] += float(((usual * self._ratio(*recent, prior) - real) ** 2).sum())
+        return min(errors, key=errors.__getitem__)
+
+    def _ratio(self, expected: Floats, real: Floats, prior: float) -> Floats:
+        """Each pair's ratio is shrunk toward the network's, and that toward 1."""
+        prior *= self._study.facts.scale
+        network = (real.sum() + prior) / (expected.sum() + prior)
+        return (real + prior * network) / (expected + prior)
+
+    def _recent(self, hours: Hours, half_life: float) -> Iterator[tuple[Floats, Floats]]:
+        """For each hour, the fading sums of expected and of real demand, over the hours known by its start."""
+        if not len(hours):
+            return
+        past = np.arange(self._first, hours[-1] - self._delay * _HOUR)
+        past = past[self._known(past)]
+        sums, summed_to, place = np.zeros((2, *self._study.travel.shape)), self._first, 0
+        demands = self._each(past)
+        for hour in hours:
+            while place < len(past) and past[place] < hour - self._delay * _HOUR:
+                sums = sums * 0.5 ** ((past[place] - summed_to) / _HOUR / half_life) + np.array(next(demands))
+                summed_to, place = past[place], place + 1
+            faded = sums * 0.5 ** (max(0.0, (hour - summed_to) / _HOUR - 1) / half_life)
+            yield faded[0], faded[1]
+
+    def _known(self, hours: Hours) -> Flags:
+        return self._usual.covers(hours) & self._study.has_data(hours)
+
+    def _each(self, hours: Hours) -> Iterator[tuple[Floats, Floats]]:
+        """Expected and real demand, with only a day's worth in memory."""
+        for first in range(0, len(hours), 24):
+            day = hours[first : first + 24]
+            yield from zip(self._usual.at(day), self._study.demand_at(day), strict=True)

@@ -1,0 +1,19 @@
+"""What every source of real forecasts can do."""
+
+from typing import Protocol
+
+from fleetsweep.arrays import Flags, Floats, Hours
+
+# Errors and habits older than this say little about today's.
+RECENT_DAYS = 28
+
+
+class Forecaster(Protocol):
+    def require(self, hours: Hours) -> None:
+        """Raises StudyError if these hours cannot be planned from it."""
+
+    def covers(self, hours: Hours) -> Flags:
+        """For which of these earlier hours it has a forecast, and so an error."""
+
+    def at(self, hours: Hours) -> Floats:
+        """[hour, origin, destination], scaled, for hours in order of time."""

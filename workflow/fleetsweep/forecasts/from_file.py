@@ -1,0 +1,75 @@
+"""The user's own forecast."""
+
+import numpy as np
+
+from fleetsweep.arrays import Flags, Floats, Hours
+from fleetsweep.config.schema import Forecast
+from fleetsweep.errors import StudyError, did_you_mean, listed
+from fleetsweep.files.names import station_key
+from fleetsweep.files.remarks import Remarks
+from fleetsweep.files.trips import Trips
+from fleetsweep.limits import MOST_SCENARIOS
+from fleetsweep.study.demand import hour_text
+from fleetsweep.study.record import Study
+
+
+class FileForecast:
+    """With a `sample` column, the forecast is the mean of the samples."""
+
+    def __init__(self, forecast: Forecast, study: Study, remarks: Remarks) -> None:
+        self._study, self._remarks = study, remarks
+        self._key = key = f"forecasts[{forecast.name}]"
+        self._file, self._scale = f"{key}: {forecast.path[0]}", forecast.scale or study.facts.scale
+        stations = study.facts.stations
+        aliases = {text: station.known_as[0] for station in stations for text in (station.name, *station.known_as)}
+        trips = Trips(forecast, key, aliases, remarks)
+        if len(trips.samples) > MOST_SCENARIOS:
+            raise StudyError(
+                f"{self._file} has {len(trips.samples):,} different values in its `sample` column: "
+                f"{listed(trips.samples, 4)}. Number each hour's samples alike, from 1 to at most {MOST_SCENARIOS}."
+            )
+        chosen, self.has_samples = self._stations_in(trips), bool(trips.samples)
+        labels: list[str | None] = [*trips.samples] or [None]
+        self._samples = {label: trips.among(chosen, label) for label in labels}
+        for reason, rows in trips.totals.tally.dropped.items():
+            remarks.warn(f"{key}: left out {rows:,} rows ({reason}), as at {trips.totals.tally.examples[reason][0]}.")
+        remarks.note(f"{key}: scaled by {self._scale:g}. A pair with no row counts as zero.")
+        if self.has_samples:
+            use = "a scenario of its hedge" if forecast.hedge else "used only through their mean, without `hedge: true`"
+            remarks.note(f"{key}: has {len(trips.samples)} samples an hour, each {use}.")
+
+    def require(self, hours: Hours) -> None:
+        facts = self._study.facts
+        for label, (present, _) in self._samples.items():
+            if len(missing := np.setdiff1d(hours, present)):
+                sample = "" if label is None else f" in sample {label!r}"
+                raise StudyError(
+                    f"{self._file} lacks {len(missing)} of the study hours{sample}: "
+                    f"{listed(map(hour_text, missing), 4)}. "
+                    f"Forecast every hour from {facts.start} to {facts.end}; write a row of 0 for no trips."
+                )
+        if negative := int((self.samples_at(hours) < 0).sum()):
+            self._remarks.note(f"{self._key}: {negative:,} negative values are planned for as zero.")
+
+    def covers(self, hours: Hours) -> Flags:
+        return np.all([np.isin(hours, present) for present, _ in self._samples.values()], axis=0)
+
+    def at(self, hours: Hours) -> Floats:
+        samples = self.samples_at(hours)
+        return np.maximum(samples, 0.0).mean(axis=1) if self.has_samples else samples[:, 0]
+
+    def samples_at(self, hours: Hours) -> Floats:
+        """[hour, sample, origin, destination]"""
+        samples = [values[np.searchsorted(present, hours)] for present, values in self._samples.values()]
+        return np.stack(samples, axis=1) * self._scale
+
+    def _stations_in(self, trips: Trips) -> list[int]:
+        study = self._study
+        index = {station.keys[0]: place for place, station in enumerate(trips.stations)}
+        chosen = [index.get(station_key(station.known_as[0]), -1) for station in study.facts.stations]
+        actual = study.demand_at(study.study_hours)
+        for place, name in enumerate(study.stations):
+            if chosen[place] < 0 and (actual[:, place].any() or actual[:, :, place].any()):
+                hint = did_you_mean(name, (station.name for station in trips.stations))
+                raise StudyError(f"{self._file} has no row for {name!r}.{hint} Spell it as the demand does.")
+        return chosen

@@ -1,0 +1,76 @@
+"""Forecasters that repeat earlier demand."""
+
+from functools import cache
+
+import numpy as np
+
+from fleetsweep.arrays import Flags, Floats, Hours
+from fleetsweep.errors import StudyError
+from fleetsweep.files.remarks import Remarks
+from fleetsweep.slots import is_weekend, slot_of
+from fleetsweep.study.demand import hour_text
+from fleetsweep.study.record import Study
+
+LAG_HOURS = {"previous_hour": 1, "last_week": 7 * 24}
+
+
+class Lagged:
+    def __init__(self, name: str, study: Study, remarks: Remarks) -> None:
+        self._name, self._study, self._remarks = name, study, remarks
+        self._lag = np.timedelta64(LAG_HOURS[name], "h")
+
+    def require(self, hours: Hours) -> None:
+        name, first_day = self._name, self._study.days_with_data[0]
+        if hours[0] - self._lag < first_day:
+            raise StudyError(
+                f"forecasts: {name} needs the demand at {hour_text(hours[0] - self._lag)}, but the data starts on "
+                f"{first_day}. Move study.start later, or remove {name}."
+            )
+        if gaps := int((~self.covers(hours)).sum()):
+            self._remarks.warn(
+                f"{name} looks back to a day with no data in {gaps} study hours, and forecasts zero for them."
+            )
+
+    def covers(self, hours: Hours) -> Flags:
+        return self._study.has_data(hours - self._lag)
+
+    def at(self, hours: Hours) -> Floats:
+        return self._study.demand_at(hours - self._lag)
+
+
+class HistoryMean:
+    """Over history's weekdays or weekend days with data; an hour with no trips counts as zero.
+
+    For an hour of history itself its own day is left out, or its error would be too small.
+    """
+
+    def __init__(self, study: Study, name: str = "history_mean") -> None:
+        self._study, self._name = study, name
+        history = study.days_with_data[study.days_with_data < study.start]
+        self._days = [history[is_weekend(history) == weekend] for weekend in (False, True)]
+        self._mean = cache(
+            lambda slot: study.demand_at(self._days[slot // 24] + np.timedelta64(slot % 24, "h")).mean(axis=0)
+        )
+
+    def require(self, hours: Hours) -> None:
+        if len(lacking := hours[~self.covers(hours)]):
+            raise StudyError(
+                f"forecasts: {self._name} needs a {'weekend day' if is_weekend(lacking)[0] else 'weekday'} before "
+                f"study.start ({self._study.facts.start}), and there is none. Move study.start later, or remove it."
+            )
+
+    def covers(self, hours: Hours) -> Flags:
+        return self._day_counts(hours) > self._in_history(hours)
+
+    def at(self, hours: Hours) -> Floats:
+        means = np.array([self._mean(slot) for slot in slot_of(hours).tolist()])
+        own = self._in_history(hours)
+        days = self._day_counts(hours[own])[:, None, None]
+        means[own] = np.maximum(means[own] * days - self._study.demand_at(hours[own]), 0.0) / (days - 1)
+        return means
+
+    def _day_counts(self, hours: Hours) -> Floats:
+        return np.where(is_weekend(hours), len(self._days[1]), len(self._days[0]))
+
+    def _in_history(self, hours: Hours) -> Flags:
+        return (hours < self._study.start) & self._study.has_data(hours)

@@ -1,0 +1,26 @@
+"""A slot is an hour of the day on one kind of day: the unit in which demand repeats."""
+
+import numpy as np
+
+from fleetsweep.arrays import Flags, Hours, Ints
+
+DAY_KINDS = ("weekday", "weekend")
+
+
+def is_weekend(hours: Hours) -> Flags:
+    return ~np.is_busday(hours.astype("datetime64[D]"))
+
+
+def hour_of_day(hours: Hours) -> Ints:
+    return hours.astype("datetime64[h]").astype(np.int64) % 24
+
+
+def slot_of(hours: Hours) -> Ints:
+    """0 to 23 on weekdays, and 24 to 47 on Saturdays and Sundays."""
+    return 24 * is_weekend(hours) + hour_of_day(hours)
+
+
+def in_slot(hours: Hours, slot: int) -> Flags:
+    """Which of `hours` stand for the slot. If none is on its kind of day, the other kind stands in."""
+    alike = is_weekend(hours) == (slot >= 24)
+    return (hour_of_day(hours) == slot % 24) & (alike | ~alike.any())
