@@ -19,10 +19,16 @@ def queue(folder, states, fields):
 
 
 def test_a_study_runs_on_both_nodes_and_gives_the_local_results(tmp_path):
-    study = write_town(tmp_path, grid={"sigmas": [0.5, 1]}, solver={"hours_per_job": 2}, forecasts=["last_week"])
+    study = write_town(
+        tmp_path,
+        grid={"sigmas": [0.5, 1]},
+        solver={"hours_per_job": 2},
+        forecasts=["last_week"],
+        analysis={"error_scales": [0.5]},
+    )
     assert "guess" not in command(*RUN, cwd=tmp_path)
     jobs = queue(tmp_path, "all", "%N|%T|%m")
-    assert len(jobs) == 9  # the solves, and no light step
+    assert len(jobs) == 14  # the solves, and no light step
     assert {tuple(job) for job in jobs} == {("node1", "COMPLETED", "700M"), ("node2", "COMPLETED", "700M")}
     assert_same_tables(tmp_path / "results", run_in_process(study, results=tmp_path / "local"))
 

@@ -41,6 +41,9 @@ def load(tmp_path, text, **overrides):
         ("demand: {path: a.csv, timezone: Europe/Kopenhagen}", "Did you mean 'Europe/Copenhagen'"),
         ("forecasts: [lastweek]", "Did you mean 'last_week'"),
         ("forecasts: [{name: ../x, path: a.csv}]", "may hold only letters"),
+        ("forecasts: [{name: last_week, delay_hours: 1}]", "only the built-in `adaptive`"),
+        ("forecasts: [{name: adaptive, scenarios: 3}]", "only with `hedge: true`"),
+        ("forecasts: [{name: adaptive, scale: 2}]", "'scale' is for a file"),
         ("forecasts: [a/f.csv, b/f.csv]", "two named 'f'"),
         ("study: {seed: 1}\nstudy: {hours: 2}", "line 2: 'study' is set twice"),
         ("grid:\n\tsigmas: [1]", "line 2"),
@@ -65,8 +68,8 @@ def test_overrides_arrive_as_text_and_lists_have_one_order(tmp_path):
 
 
 def test_size_limits(tmp_path):
-    assert check_size(load_study_file([ROOT / "examples/paper.yaml"])) == (420, 40_000)
-    assert check_size(load(tmp_path, "solver: {hours_per_job: 1}"))[0] == 40_020
+    assert check_size(load(tmp_path, "study: {hours: 100}")) == (452, 41_600)
+    assert check_size(load(tmp_path, "solver: {hours_per_job: 1}"))[0] == 41_636
     with pytest.raises(StudyError, match=r"past the limit.*Raise solver\.hours_per_job"):
         check_size(load(tmp_path, "solver: {hours_per_job: 1}\nstudy: {hours: 200}"))
     with pytest.raises(StudyError, match="solves"):

@@ -111,7 +111,7 @@ def test_later_data_changes_no_fixed_plan(town, tmp_path):
 
 def test_more_error_axes_leave_the_papers_cells_unchanged(town, tmp_path):
     axes = {"correlations": [0, 0.5], "demand_exponents": [0, 1], "biases": [-0.2, 0]}
-    run_in_process(write_town(tmp_path, grid=axes, study={"hours": 12}), last="draw_figures")
+    run_in_process(write_town(tmp_path, grid=axes, study={"hours": 12}), last="draw_grids")
     summary = table(tmp_path, "summary")
     assert summary.rmsne.nunique() == 8
     assert len(summary.merge(table(town, "summary"))) == 1

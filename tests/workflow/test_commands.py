@@ -20,7 +20,7 @@ def test_init_writes_a_study_that_checks_and_never_overwrites(tmp_path, capsys):
 def test_check_prints_what_it_found_even_when_it_refuses(tmp_path, capsys):
     assert main(["check", str(write_town(tmp_path))]) == 0
     printed = capsys.readouterr().out
-    for text in ("1,008 read, 0 dropped", "Centre; East; North; South", "4 of the 18", "Jobs:     4", "Solves:   8"):
+    for text in ("1,008 read, 0 dropped", "Centre; East; North; South", "4 of the 18", "Jobs:     6", "Solves:   12"):
         assert text in printed
     assert main(["check", str(edit_study(tmp_path, network={"travel_times": None}))]) == 1
     printed = capsys.readouterr()
@@ -42,7 +42,7 @@ def test_run_ends_with_the_answer_and_snakemakes_views_work(town):
     output = command(*FLEETSWEEP, "run", town / "study.yaml", cwd=town)
     assert "100%" in output and "jobid" not in output
     for closing in (output, command(*FLEETSWEEP, "run", "study.yaml", cwd=town)):
-        assert "With a perfect forecast" in closing and "results/report.html" in closing
+        assert "the average passenger" in closing and "results/report.html" in closing
     assert "solve_noisy" in command(*FLEETSWEEP, "run", "study.yaml", "--dag", cwd=town)
     record = json.loads((town / "results/provenance.json").read_text())
     assert record["inputs"][str(town / "trips.csv")] == checksum(town / "trips.csv")

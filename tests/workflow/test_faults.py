@@ -35,7 +35,7 @@ def test_a_killed_run_goes_on_where_it_stopped(town, clean):
     os.killpg(run.pid, signal.SIGKILL)
     run.wait()
     finished = modified(town / "results/runs")
-    assert 2 <= len(finished) < 5 and (town / "results/UNFINISHED.txt").exists()
+    assert 2 <= len(finished) < 7 and (town / "results/UNFINISHED.txt").exists()
     command(*RUN, cwd=town)
     assert finished.items() <= modified(town / "results/runs").items()
     assert not (town / "results/UNFINISHED.txt").exists()

@@ -23,7 +23,7 @@ from running import (
 )
 from town import edit_study, town_trips, write_town
 
-PLANNED = {"normal": 2, "perfect": 1, "fixed": 1}
+PLANNED = {"normal": 2, "perfect": 1, "fixed": 1, "timetable": 1, "ceiling": 1}
 ALL = PLANNED | {"static": 1}
 PREPARE = {"prepare_study": 1}
 
@@ -41,13 +41,13 @@ def rerun(town, tmp_path, **settings):
         ({"grid": {"capacities": [10, 20]}, "fleet": {"max_buses": 50}}, ALL),
         ({"grid": {"sigmas": [1.0]}}, {}),
         ({"grid": {"correlations": [0, 0.5]}}, {"normal": 2}),
-        ({"forecasts": ["last_week"]}, {"forecasts/last_week": 1, "forecast": 1}),
+        ({"forecasts": ["last_week"]}, {"forecasts/last_week": 1, "forecast": 1, "scaled": 3}),
         ({"study": {"seed": 1}}, PREPARE | ALL),
         ({"demand": {"scale": 0.9}}, PREPARE | ALL),
         ({"network": {"stations": 3}}, PREPARE | ALL),
         ({"fleet": {"overflow_minutes": 30}}, ALL),
         ({"solver": {"time_limit": 500}}, PLANNED),
-        ({"analysis": {"history_hours": 6}, "grid": {"sigmas": [1]}}, PREPARE | {"fixed": 1}),
+        ({"analysis": {"timetable_days": 3}, "grid": {"sigmas": [1]}}, PREPARE | {"timetable": 1}),
     ],
     ids=str,
 )
@@ -88,7 +88,7 @@ def test_a_changed_forecast_file_solves_only_its_own_jobs(town, tmp_path):
     edit_study(town, forecasts=["mine.csv"])
     for factor in (1, 2):
         town_trips().eval(f"forecast = trips ** {factor}").to_csv(town / "mine.csv")
-        assert kinds(rerun(town, tmp_path)) == {"forecasts/mine": 1, "forecast": 1}
+        assert kinds(rerun(town, tmp_path)) == {"forecasts/mine": 1, "forecast": 1, "scaled": 3}
 
 
 def test_edited_code(town, tmp_path):
@@ -159,6 +159,13 @@ def test_a_forecast_is_solved_again_only_if_its_values_change(town, tmp_path):
     edit_study(town, analysis={"history_hours": 6})
     made_again = {"forecasts/last_week": 1, "forecasts/mine": 1}
     assert kinds(rerun(town, tmp_path)) == PREPARE | made_again | {"fixed": 1}
+
+
+def test_adding_a_hedge_or_an_error_scale_solves_only_its_own_jobs(town, tmp_path):
+    run_in_process(edit_study(town, forecasts=["adaptive"]))
+    shutil.rmtree(town / ".snakemake")
+    edit_study(town, forecasts=["adaptive", {"name": "adaptive", "hedge": True}], analysis={"error_scales": [0.5, 2]})
+    assert kinds(rerun(town, tmp_path)) == {"forecasts/adaptive_hedged": 1, "forecast": 1, "scaled": 1}
 
 
 def test_a_forecast_file_is_read_once(tmp_path):

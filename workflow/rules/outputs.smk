@@ -18,7 +18,7 @@ use rule prepare_study as draw_figures with:
     input:
         graph.inputs_of("draw_figures"),
     output:
-        graph.shown_in_report(catalogue.FIGURE_FILES, ".png", "Figures"),
+        graph.shown_in_report(catalogue.FIGURE_FILES["draw_figures"], ".png", "Figures"),
     log:
         f"{RESULTS}/logs/draw_figures.log",
     localrule: True
@@ -27,6 +27,22 @@ use rule prepare_study as draw_figures with:
         runtime=graph.minutes_for("draw_figures"),
     params:
         job=graph.job_of("draw_figures"),
+        launcher=graph.launcher(),
+
+
+use rule prepare_study as draw_grids with:
+    input:
+        graph.inputs_of("draw_grids"),
+    output:
+        graph.shown_in_report(catalogue.FIGURE_FILES["draw_grids"], ".png", "Figures"),
+    log:
+        f"{RESULTS}/logs/draw_grids.log",
+    localrule: True
+    resources:
+        mem_mb=graph.memory_for("draw_grids"),
+        runtime=graph.minutes_for("draw_grids"),
+    params:
+        job=graph.job_of("draw_grids"),
         launcher=graph.launcher(),
 
 

@@ -24,6 +24,19 @@ rule solve_noisy:
 use rule solve_noisy as solve_forecast with:
     wildcard_constraints:
         run="forecast/.+",
+    resources:
+        mem_mb=graph.memory_for("solve"),
+        runtime=graph.minutes_for("solve_forecast"),
+
+
+use rule solve_noisy as solve_scaled_errors with:
+    wildcard_constraints:
+        run="scaled/.+",
+
+
+use rule solve_noisy as solve_ceiling with:
+    wildcard_constraints:
+        run="ceiling/.+",
 
 
 use rule solve_noisy as solve_perfect with:
@@ -37,6 +50,14 @@ use rule solve_noisy as choose_fixed_plan with:
     resources:
         mem_mb=graph.memory_for("solve"),
         runtime=graph.minutes_for("choose_fixed_plan"),
+
+
+use rule solve_noisy as choose_timetable with:
+    wildcard_constraints:
+        run="timetable/.+",
+    resources:
+        mem_mb=graph.memory_for("solve"),
+        runtime=graph.minutes_for("choose_timetable"),
 
 
 use rule solve_noisy as replay_static with:

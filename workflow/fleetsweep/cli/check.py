@@ -7,7 +7,7 @@ from fleetsweep.config.schema import StudyFile
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.forecasts.real import real_forecast
 from fleetsweep.study.facts import DataTotals
-from fleetsweep.study.fleets import fleet_sizes
+from fleetsweep.study.fleets import fleet_sizes, immobility_warning
 from fleetsweep.study.prepare import prepare_study
 from fleetsweep.study.record import Study
 from fleetsweep.sweep.cells import check_size, slowness_warning
@@ -21,12 +21,13 @@ def check(path: Path) -> None:
     try:
         study = prepare_study(config, remarks, _show_totals)
         _show_study(study, config)
+        if warning := immobility_warning(config, fleet_sizes(config, study.facts.heaviest_link_load)):
+            remarks.warn(warning)
         for forecast in config.forecasts:
             real_forecast(forecast, study, remarks)
-            _line("Forecast", forecast.name)
+            _line("Forecast", forecast.label)
         _line("Jobs", f"{jobs:,} that plan or replay, writing to {folder}")
-        history = len(config.grid.capacities) * len(config.grid.dynamic_shares) * (len(study.history_hours) + 1)
-        _line("Solves", f"{solves:,} for the study hours, and {history:,} to choose the fixed plans")
+        _line("Solves", f"{solves:,} for the study hours, besides those that choose fixed plans, timetables and hedges")
     finally:  # what was chosen often explains a refusal
         for note in remarks.notes:
             _line("Note", note)
@@ -57,7 +58,11 @@ def _show_totals(totals: DataTotals) -> None:
 def _show_study(study: Study, config: StudyFile) -> None:
     facts = study.facts
     _line("Stations", "; ".join(study.stations))
-    _line("", f"{facts.trips_among_stations:,.0f} trips among them, scaled by {facts.scale:g}")
+    _line(
+        "",
+        f"{facts.trips_among_stations:,.0f} trips among them ({facts.share_of_trips:.1%} of all), "
+        f"scaled by {facts.scale:g}",
+    )
     _line("Route", f"{' – '.join(facts.base_route)}: {facts.round_trip_minutes:.1f} minutes a round trip")
     days = f"{facts.start} to {facts.end}"
     _line("Hours", f"{facts.hours_studied:,} of the {facts.hours_available:,} with trips from {days}")

@@ -28,12 +28,15 @@ grid:                      # every combination is solved for every hour
   dynamic_shares: [0.2, 0.4]   # α: share of the buses free to change route
 
 forecasts:                 # real forecasts to judge
-  - previous_hour
+  - adaptive               # history's mean, corrected by the last hours
+  - {name: adaptive, hedge: true}   # the same, planned for many scenarios at once
+  # - previous_hour
   # - last_week
   # - history_mean
   # - {name: mine, path: my-forecast.csv}   # hour, origin, destination, forecast
 
 analysis:
+  error_scales: [0.125, 0.25, 0.5]   # λ: each real forecast's errors are scaled by these, to find the limit
   value_of_time: 13.43     # an hour of a passenger's time
   currency: €
 

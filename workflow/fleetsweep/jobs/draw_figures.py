@@ -1,4 +1,4 @@
-"""Draw every figure, as PNG and PDF."""
+"""Draw some figures, as PNG and PDF."""
 
 from fleetsweep.jobs.job import Job
 from fleetsweep.jobs.reading import read_results
@@ -11,5 +11,5 @@ from fleetsweep.storage.store import Output
 def run(job: Job[DrawFigures], output: Output) -> None:
     results = read_results(job)
     with house_style():
-        for name, draw in DRAWINGS.items():
-            save(draw(results), results, output(f"figures/{name}.png"), output(f"figures/{name}.pdf"))
+        for name in job.settings.figures:
+            save(DRAWINGS[name](results), results, output(f"figures/{name}.png"), output(f"figures/{name}.pdf"))

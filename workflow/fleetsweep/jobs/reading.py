@@ -3,6 +3,8 @@
 import json
 from pathlib import Path
 
+import pandas as pd
+
 from fleetsweep.jobs.job import Job
 from fleetsweep.jobs.settings import Presentation
 from fleetsweep.outputs.results import Results
@@ -20,6 +22,18 @@ def read_facts(job: Job[Presentation]) -> Facts:
     return facts
 
 
+def results_of(job: Job[Presentation], tables: dict[str, pd.DataFrame]) -> Results:
+    shown = job.settings
+    return Results(
+        tables,
+        read_facts(job),
+        shown.analysis,
+        shown.note,
+        shown.overflow_minutes,
+        shown.own_forecasts,
+        list(shown.hedged),
+    )
+
+
 def read_results(job: Job[Presentation]) -> Results:
-    tables = {name: read_frame(job.path(f"tables/{name}.parquet")) for name in catalogue.TABLES}
-    return Results(tables, read_facts(job), job.settings.analysis, job.settings.note)
+    return results_of(job, {name: read_frame(job.path(f"tables/{name}.parquet")) for name in catalogue.TABLES})

@@ -18,12 +18,15 @@ class MakeForecast(Settings):
 
 class CollectRuns(Settings):
     action = "collect_runs"
-    cells: list[list[str]]  # each cell's files in order of hour, the baselines first
+    cells: dict[str, list[list[str]]]  # for each table, each cell's files in order of hour
 
 
 class Presentation(Settings):
     analysis: Analysis
     note: str | None
+    overflow_minutes: float
+    own_forecasts: list[str]  # those from the user's files
+    hedged: dict[str, str]  # each hedged forecast's name without the hedge
 
 
 class Tabulate(Presentation):
@@ -33,6 +36,7 @@ class Tabulate(Presentation):
 
 class DrawFigures(Presentation):
     action = "draw_figures"
+    figures: list[str]
 
 
 class WriteReport(Presentation):

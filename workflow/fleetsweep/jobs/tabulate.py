@@ -1,14 +1,15 @@
 """Reduce the runs to tables, and to the answer in words."""
 
+import pandas as pd
+
 from fleetsweep.jobs.job import Job
-from fleetsweep.jobs.reading import read_facts
+from fleetsweep.jobs.reading import read_facts, results_of
 from fleetsweep.jobs.settings import Tabulate
 from fleetsweep.measures.all_tables import all_tables
 from fleetsweep.measures.bootstrap import Bootstrap
 from fleetsweep.measures.evidence import Evidence
-from fleetsweep.outputs.answer import answer
+from fleetsweep.outputs.answer import answer_text
 from fleetsweep.outputs.export import to_csv, to_latex
-from fleetsweep.outputs.results import Results
 from fleetsweep.storage import catalogue, layout
 from fleetsweep.storage.parquet import read_frame, read_matrices, write_frame
 from fleetsweep.storage.store import Output
@@ -17,13 +18,17 @@ from fleetsweep.storage.store import Output
 def run(job: Job[Tabulate], output: Output) -> None:
     facts, analysis = read_facts(job), job.settings.analysis
     actual = read_matrices(job.path(layout.STUDY_HOURS))[1]
-    runs, forecast_runs = (
-        read_frame(job.path(name), without=("forecast", "plan")) for name in (catalogue.RUNS, catalogue.FORECAST_RUNS)
+    runs, forecast_runs, error_scale_runs = (
+        read_frame(job.path(name), without=("forecast", "plan"))
+        for name in (catalogue.RUNS, catalogue.FORECAST_RUNS, catalogue.ERROR_SCALE_RUNS)
     )
+    baselines = [read_frame(job.path(name)) for name in (catalogue.BASELINE_RUNS, catalogue.LADDER_RUNS)]
     evidence = Evidence(
         runs=runs,
         forecast_runs=forecast_runs,
-        baseline_runs=read_frame(job.path(catalogue.BASELINE_RUNS)),
+        error_scale_runs=error_scale_runs,
+        baseline_runs=pd.concat(baselines, ignore_index=True),
+        overflow_minutes=job.settings.overflow_minutes,
         actual=actual,
         forecasts={
             name: read_matrices(job.path(layout.forecast_files(name)[0]))[1] for name in set(forecast_runs.name)
@@ -31,11 +36,9 @@ def run(job: Job[Tabulate], output: Output) -> None:
         bootstrap=Bootstrap(len(actual), analysis.resamples, job.settings.seed),
         money_a_year_per_minute=facts.trips_per_year * analysis.value_of_time / 60,
     )
-    tables = all_tables(evidence, analysis.keep_share)
+    tables = all_tables(evidence, analysis.keep_share, job.settings.hedged)
     for name, table in tables.items():
         write_frame(table, output(f"tables/{name}.parquet"))
         output(f"tables/{name}.csv").write_text(to_csv(table), encoding="utf-8")
         output(f"tables/{name}.tex").write_text(to_latex(name, table, facts.synthetic), encoding="utf-8")
-    results = Results(tables, facts, analysis, job.settings.note)
-    lines = [*answer(results), *results.warnings(), *filter(None, [results.source_note])]
-    output(catalogue.ANSWER).write_text("\n".join(lines) + "\n", encoding="utf-8")
+    output(catalogue.ANSWER).write_text(answer_text(results_of(job, tables)), encoding="utf-8")

@@ -1,21 +1,28 @@
 """Every table of a study, by name."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from fleetsweep.measures import comparisons, descriptions, gains
 from fleetsweep.measures.evidence import Evidence
+from fleetsweep.measures.ladder import ladder_table
+from fleetsweep.measures.real_errors import real_error_tables
 from fleetsweep.measures.requirement import requirement_table
 from fleetsweep.measures.summary import forecasts_table, measure_draws, summary_table
 from fleetsweep.storage.catalogue import MEASURES
 
 
-def all_tables(evidence: Evidence, keep_share: float) -> dict[str, pd.DataFrame]:
+def all_tables(evidence: Evidence, keep_share: float, hedged: Mapping[str, str]) -> dict[str, pd.DataFrame]:
     draws = measure_draws(evidence, evidence.runs)
     summary = summary_table(evidence, draws)
     split = gains.gain_split_table(evidence, summary)
+    curves, real_limits = real_error_tables(evidence, summary, hedged, keep_share)
     return {
+        "ladder": ladder_table(evidence, summary),
+        "error_scales": curves,
         "summary": summary,
-        "requirement": requirement_table(evidence, summary, draws["gain_minutes"], keep_share),
+        "requirement": requirement_table(evidence, summary, draws["gain_minutes"], keep_share).merge(real_limits),
         "gain_split": split,
         "forecasts": forecasts_table(evidence),
         "smallest_gain": gains.smallest_gain_table(evidence, summary, draws),

@@ -48,7 +48,7 @@ def trip_time_table(evidence: Evidence) -> pd.DataFrame:
 
 def routes_table(evidence: Evidence) -> pd.DataFrame:
     """How often a perfect forecast uses each route, and what the fixed plan gives it."""
-    runs = evidence.baseline_runs[evidence.baseline_runs.baseline != "static"]
+    runs = evidence.baseline_runs[evidence.baseline_runs.baseline.isin(["perfect", "fixed"])]
     rows = [
         (run.capacity, run.dynamic_share, tuple(part["stations"]), run.baseline, part["buses"])
         for run in runs.itertuples()

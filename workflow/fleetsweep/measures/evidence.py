@@ -1,6 +1,6 @@
 """All that the tables are made from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -20,11 +20,13 @@ class Evidence:
 
     runs: pd.DataFrame
     forecast_runs: pd.DataFrame
-    baseline_runs: pd.DataFrame
+    baseline_runs: pd.DataFrame  # with those of the timetable and the ceiling
     actual: Floats
     forecasts: dict[str, Floats]
     bootstrap: Bootstrap
     money_a_year_per_minute: float  # what a minute off every trip is worth
+    error_scale_runs: pd.DataFrame = field(default_factory=pd.DataFrame)
+    overflow_minutes: float = 0.0
 
     @property
     def mean_demand(self) -> float:
@@ -42,12 +44,23 @@ class Evidence:
         return column.to_numpy(float).reshape(-1, len(self.actual))
 
     def baseline(self, name: str, capacity: int, dynamic_share: float = 0.0) -> pd.DataFrame:
-        runs = self.baseline_runs
-        return runs[(runs.baseline == name) & (runs.capacity == capacity) & (runs.dynamic_share == dynamic_share)]
+        runs = self.of_fleet(self.baseline_runs, capacity, dynamic_share)
+        return runs[runs.baseline == name]
+
+    def of_fleet(self, runs: pd.DataFrame, capacity: int, dynamic_share: float) -> pd.DataFrame:
+        return runs[(runs.capacity == capacity) & (runs.dynamic_share == dynamic_share)]
+
+    def rmsne(self, runs: pd.DataFrame) -> float:
+        """Of one cell's forecasts."""
+        return float(np.sqrt(runs.squared_error.to_numpy().mean()) / self.mean_demand)
 
     def minutes_saved(self, slower: Floats, quicker: Floats) -> Floats:
-        """Draws of the mean, over hours, of the difference for each passenger."""
+        """The paper's measure: draws of the mean, over hours, of the difference for each passenger."""
         return self.bootstrap.means(difference(slower, quicker) / self.passengers)
+
+    def per_passenger(self, minutes: Floats) -> Floats:
+        """Draws of the total over hours, divided by all their passengers: each passenger counts once."""
+        return self.bootstrap.means(minutes) / self.bootstrap.means(self.passengers)
 
     def percent(self, minutes: Floats, whole: Floats) -> Floats:
         return self.bootstrap.means(100 * np.divide(minutes, whole, out=np.zeros(minutes.shape), where=whole > 0))

@@ -20,11 +20,11 @@ FOUND, BEYOND, BELOW, NO_GAIN = (
 
 @dataclass(frozen=True)
 class Curve:
-    """One shape of noise, at rising σ."""
+    """One shape of error, at rising size."""
 
-    noise: str
+    name: str
     rmsne: Floats
-    gain: Floats  # [σ, draw]
+    gain: Floats  # [size, draw]
 
 
 def first_crossing(rmsne: Floats, margin: Floats) -> Floats:
@@ -49,8 +49,8 @@ def requirement_table(evidence: Evidence, summary: pd.DataFrame, gains: Floats, 
         rows.append(
             fleet
             | {"keep_share": keep_share}
-            | _limit(evidence, "keep", curves, keep_share * perfect, at_stake=perfect)
-            | _limit(evidence, "break_even", curves, fixed, at_stake=split["forecasting_gain_minutes"])
+            | limit_columns(evidence, "keep", curves, keep_share * perfect, at_stake=perfect)
+            | limit_columns(evidence, "break_even", curves, fixed, at_stake=split["forecasting_gain_minutes"])
             | {"rmsne_tried": min(curve.rmsne.max() for curve in curves)}
         )
     return pd.DataFrame(rows).astype({"keep_noise": "str", "break_even_noise": "str"})
@@ -67,7 +67,9 @@ def _curves(cells: pd.DataFrame, gains: Floats, perfect: Floats) -> list[Curve]:
     return curves
 
 
-def _limit(evidence: Evidence, name: str, curves: list[Curve], needed: Floats, at_stake: Floats) -> dict[str, Any]:
+def limit_columns(
+    evidence: Evidence, name: str, curves: list[Curve], needed: Floats, at_stake: Floats, source: str = "noise"
+) -> dict[str, Any]:
     crossings = np.array([first_crossing(curve.rmsne, np.round(curve.gain - needed, 10)) for curve in curves])
     limit, stake = crossings.min(axis=0), interval_row(evidence, {"gain": at_stake})
     if stake["gain"] <= 0 or stake["gain_low"] <= 0:
@@ -76,5 +78,5 @@ def _limit(evidence: Evidence, name: str, curves: list[Curve], needed: Floats, a
         status = FOUND if np.isfinite(limit[0]) else BEYOND if limit[0] > 0 else BELOW
     values = interval_row(evidence, {f"{name}_rmsne": limit})
     row: dict[str, Any] = {key: x if status == FOUND and np.isfinite(x) else np.nan for key, x in values.items()}
-    worst = curves[int(crossings[:, 0].argmin())].noise if status in (FOUND, BELOW) else None
-    return row | {f"{name}_status": status, f"{name}_noise": worst}
+    worst = curves[int(crossings[:, 0].argmin())].name if status in (FOUND, BELOW) else None
+    return row | {f"{name}_status": status, f"{name}_{source}": worst}

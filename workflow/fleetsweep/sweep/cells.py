@@ -11,8 +11,9 @@ from fleetsweep.errors import StudyError
 from fleetsweep.forecasts.noise import Noise
 from fleetsweep.jobs.runs.baselines import Fixed, Perfect, Static
 from fleetsweep.jobs.runs.kind import Kind, spell
+from fleetsweep.jobs.runs.ladder import Ceiling, Timetable
 from fleetsweep.jobs.runs.noisy import Noisy
-from fleetsweep.jobs.runs.real import Real
+from fleetsweep.jobs.runs.real import Hedged, Real, ScaledErrors
 
 # docs/performance.md has the measurements behind these.
 MOST_JOBS = 50_000
@@ -46,12 +47,24 @@ class Run:
 
 
 def kinds_of(config: StudyFile) -> Iterator[Kind]:
-    """The baselines first."""
     grid = config.grid
-    yield from (Static(), Perfect(), Fixed())
+    yield from (Static(), Perfect(), Fixed(), Timetable(), Ceiling(config.study.seed, config.demand.scale))
     for noise in product(grid.distributions, grid.sigmas, grid.correlations, grid.demand_exponents, grid.biases):
         yield Noisy(Noise(*noise), config.study.seed)
-    yield from map(Real, sorted(forecast.name for forecast in config.forecasts))
+    for forecast in sorted(config.forecasts, key=lambda forecast: forecast.label):
+        yield Hedged(forecast.label) if forecast.hedge else Real(forecast.label)
+    yield from _scaled_errors(config)
+
+
+def _scaled_errors(config: StudyFile) -> list[Kind]:
+    """A curve for each forecast without its hedge. If only the hedged one is run, λ = 1 must be solved too."""
+    hedged_first = sorted(config.forecasts, key=lambda forecast: not forecast.hedge)
+    sources = {forecast.unhedged_label: forecast for forecast in hedged_first}
+    return [
+        ScaledErrors(name, source.label, scale)
+        for name, source in sorted(sources.items())
+        for scale in sorted({*config.analysis.error_scales, *([1.0] if source.hedge else [])})
+    ]
 
 
 def cells_of(config: StudyFile) -> Iterator[Cell]:
@@ -68,7 +81,10 @@ def runs_of(cell: Cell, config: StudyFile) -> list[Run]:
 
 
 def check_size(config: StudyFile) -> tuple[int, int]:
-    """How many jobs plan or replay, and how many plans they solve for the study hours."""
+    """How many jobs plan or replay, and how many plans they make for the study hours.
+
+    The limits are on the cells that the study file lists. The timetable, ceiling and scaled errors come on top.
+    """
     grid, hours = config.grid, config.study.hours
     fleets = len(grid.capacities) * len(grid.dynamic_shares)
     planned = math.prod(len(values) for _, values in grid) + fleets * (1 + len(config.forecasts))
@@ -88,7 +104,8 @@ def check_size(config: StudyFile) -> tuple[int, int]:
             f"analysis.resamples is {config.analysis.resamples:,}, past the limit for a grid of this size, as the "
             f"bootstrap is done in memory. Lower it to {MOST_RESAMPLED_HOURS // max(hours, planned):,}."
         )
-    return jobs, planned * hours
+    on_top = fleets * (1 + len(_scaled_errors(config)))
+    return jobs + fleets + on_top * math.ceil(hours / config.solver.hours_per_job), (planned + on_top) * hours
 
 
 def slowness_warning(config: StudyFile) -> str | None:

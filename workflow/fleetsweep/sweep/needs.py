@@ -20,10 +20,15 @@ def megabytes(step: str, config: StudyFile) -> int:
 
 
 def minutes(step: str, config: StudyFile) -> int:
+    hours = min(config.solver.hours_per_job, config.study.hours)
     if step == "solve":
-        solves = min(config.solver.hours_per_job, config.study.hours)
+        solves = hours
+    elif step == "solve_forecast":
+        solves = hours * max([1] + [forecast.scenarios + 1 for forecast in config.forecasts if forecast.hedge])
     elif step == "choose_fixed_plan":
         solves = config.analysis.history_hours + 1
+    elif step == "choose_timetable":
+        solves = min(48, config.study.hours) * (config.analysis.timetable_days + 1)
     else:
         return 15
     return _STARTING_MINUTES + math.ceil(solves * seconds_a_solve(config) / 60)

@@ -10,6 +10,7 @@ from typing import IO
 from fleetsweep.errors import StudyError
 from fleetsweep.storage import catalogue
 from fleetsweep.storage.store import SCRATCH
+from fleetsweep.study.fleets import immobility_warning
 from fleetsweep.sweep.cells import slowness_warning
 from fleetsweep.sweep.steps import PREPARE, Sweep, digest
 from fleetsweep.sweep.warm_process import warm_process
@@ -47,7 +48,8 @@ class Session:
             self._held.enter_context(warm_process())
         except OSError as error:
             self._warn(f"Each job will take a second longer to start ({error}). Set TMPDIR to a short, local folder.")
-        if warning := slowness_warning(self._sweep.config):
+        config, sizes = self._sweep.config, self._sweep.basis.fleet_sizes
+        for warning in filter(None, [slowness_warning(config), immobility_warning(config, sizes) if sizes else None]):
             self._warn(warning)
 
     def end(self) -> None:

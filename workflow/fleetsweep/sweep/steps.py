@@ -25,7 +25,7 @@ from fleetsweep.sweep.code import code_fingerprint
 from fleetsweep.sweep.provenance import package_versions
 
 PREPARE = "prepare_study"
-FINAL_STEPS = ("collect_runs", "tabulate", "record_provenance", "draw_figures", "write_report")
+FINAL_STEPS = ("collect_runs", "tabulate", "record_provenance", *catalogue.FIGURE_SETS, "write_report")
 
 
 def digest(value: object) -> str:
@@ -40,7 +40,7 @@ class Sweep:
         self.basis = Basis(config=config, folder=folder or results_folder(config))
         self.config, self.store = config, Store(self.basis.folder)
         self._runs = {run.name: run for cell in cells_of(config) for run in runs_of(cell, config)}
-        self._forecasts = {f"forecasts/{forecast.name}": forecast for forecast in config.forecasts}
+        self._forecasts = {f"forecasts/{forecast.label}": forecast for forecast in config.forecasts}
         self._jobs: dict[str, Job[Settings]] = {}
 
     @classmethod
@@ -117,7 +117,9 @@ class Sweep:
         if name == PREPARE:
             demand = set(Demand.model_fields) - {"note"}  # a new caption is no reason to read the trips again
             needed = {"demand": demand, "network": True, "study": True, "fleet": {"busiest_hours"}}
-            config = StudyFile.model_validate(self.config.as_settings(needed | {"analysis": {"history_hours"}}))
+            config = StudyFile.model_validate(
+                self.config.as_settings(needed | {"analysis": {"history_hours", "timetable_days"}})
+            )
             prepare = settings.PrepareStudy(config=config, checksums=self._checksums(name))
             return self._job(name, prepare, {}, layout.STUDY_FILES)
         if name in self._runs:
@@ -125,7 +127,7 @@ class Sweep:
         if name in self._forecasts:
             forecast = self._forecasts[name]
             make = settings.MakeForecast(forecast=forecast, checksums=self._checksums(name))
-            return self._job(name, make, self._contents(layout.STUDY_FILES), layout.forecast_files(forecast.name))
+            return self._job(name, make, self._contents(layout.STUDY_FILES), layout.forecast_files(forecast.label))
         return self._describe_final(name)
 
     def _describe_run(self, run: Run) -> Job[Settings]:
@@ -143,24 +145,33 @@ class Sweep:
 
     def _describe_final(self, name: str) -> Job[Settings]:
         config, study = self.config, self._contents(layout.STUDY_FILES)
-        analysis, note = config.analysis, config.demand.note
         if name == "collect_runs":
-            cells = [[f"{run.name}.parquet" for run in runs_of(cell, config)] for cell in cells_of(config)]
+            cells: dict[str, list[list[str]]] = {table: [] for table in catalogue.COLLECTED}
+            for cell in cells_of(config):
+                cells[cell.kind.table].append([f"{run.name}.parquet" for run in runs_of(cell, config)])
             inputs = study | self._made_by(*self._runs)
             return self._job(name, settings.CollectRuns(cells=cells), inputs, catalogue.COLLECTED)
         forecasts = self._contents([file for step in self._forecasts for file in self.job(step).outputs])
+        shown = settings.Presentation(
+            analysis=config.analysis,
+            note=config.demand.note,
+            overflow_minutes=config.fleet.overflow_minutes,
+            own_forecasts=sorted(forecast.label for forecast in config.forecasts if forecast.path),
+            hedged={forecast.label: forecast.unhedged_label for forecast in config.forecasts if forecast.hedge},
+        )
         if name == "tabulate":
-            tabulate = settings.Tabulate(analysis=analysis, note=note, seed=config.study.seed)
+            tabulate = settings.Tabulate(**dict(shown), seed=config.study.seed)
             return self._job(name, tabulate, study | self._made_by("collect_runs") | forecasts, catalogue.TABLE_FILES)
         inputs = study | self._made_by("tabulate")
-        if name == "draw_figures":
-            return self._job(name, settings.DrawFigures(analysis=analysis, note=note), inputs, catalogue.FIGURE_FILES)
+        if name in catalogue.FIGURE_SETS:
+            draw = settings.DrawFigures(**dict(shown), figures=catalogue.FIGURE_SETS[name])
+            return self._job(name, draw, inputs, catalogue.FIGURE_FILES[name])
         if name == "record_provenance":
             files = dict(pair for step in (PREPARE, *self._forecasts) for pair in self._checksums(step).items())
             record = settings.RecordProvenance(config=config, inputs=files, packages=package_versions())
             return self._job(name, record, inputs, [catalogue.PROVENANCE])
-        inputs |= self._made_by("draw_figures", "record_provenance") | forecasts
-        return self._job(name, settings.WriteReport(analysis=analysis, note=note), inputs, [catalogue.REPORT])
+        inputs |= self._made_by(*catalogue.FIGURE_SETS, "record_provenance") | forecasts
+        return self._job(name, settings.WriteReport(**dict(shown)), inputs, [catalogue.REPORT])
 
 
 def results_folder(config: StudyFile) -> Path:

@@ -1,0 +1,93 @@
+"""What each further step buys over the static service, with every passenger counting once."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetsweep.arrays import Floats
+from fleetsweep.measures.evidence import Evidence, difference
+from fleetsweep.measures.gains import by_fleet, interval_row
+from fleetsweep.planning.fleet import dynamic_buses
+
+PAYS, DOES_NOT_PAY, CANNOT_TELL = "pays", "does not pay", "cannot tell"
+_OWN_STEPS = ("static", "fixed", "timetable", "ceiling", "perfect")
+
+
+def forecast_step(name: str) -> str:
+    """A user's forecast may bear the name of a step."""
+    return f"{name} (forecast)" if name in _OWN_STEPS else name
+
+
+def gain_draws(evidence: Evidence, slower: pd.DataFrame, quicker: pd.DataFrame) -> Floats:
+    return evidence.per_passenger(difference(slower.trip_minutes.to_numpy(), quicker.trip_minutes.to_numpy()))
+
+
+def share_of(gain: Floats, perfect: Floats) -> Floats:
+    """NaN where there is no gain to have a share of."""
+    return np.divide(gain, perfect, out=np.full(gain.shape, np.nan), where=perfect > 0)
+
+
+def ladder_table(evidence: Evidence, summary: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame([fleet | row for fleet, _ in by_fleet(summary) for row in _ladder(evidence, **fleet)])
+
+
+def _ladder(evidence: Evidence, capacity: int, dynamic_share: float) -> Iterator[dict[str, Any]]:
+    runs = {name: evidence.baseline(name, capacity, 0.0 if name == "static" else dynamic_share) for name in _OWN_STEPS}
+    static, perfect = runs["static"], runs["perfect"]
+    can_move = dynamic_buses(int(static.fleet_size.iloc[0]), dynamic_share) > 0
+    no_live_data = "timetable" if gain_draws(evidence, runs["fixed"], runs["timetable"])[0] > 0 else "fixed"
+    forecasts = evidence.of_fleet(evidence.forecast_runs, capacity, dynamic_share).groupby("name")
+    steps = [
+        ("fixed", "fixed", runs["fixed"], "static"),
+        ("timetable", "timetable", runs["timetable"], "fixed"),
+        *((forecast_step(name), "forecast", rows, no_live_data) for name, rows in forecasts),
+        *((name, name, runs[name], no_live_data) for name in ("ceiling", "perfect")),
+    ]
+    for step, kind, rows, rival in steps:
+        draws = _gains(evidence, static, rows)
+        draws["kept_share"] = share_of(draws["weighted_gain_minutes"], gain_draws(evidence, static, perfect))
+        row = {
+            "step": step,
+            "kind": kind,
+            "rmsne": evidence.rmsne(rows) if kind == "forecast" else np.nan,
+            "weighted_minutes_per_passenger": rows.trip_minutes.sum() / rows.passengers.sum(),
+            **interval_row(evidence, draws),
+            "rival": rival,
+            **interval_row(evidence, _over_rival(evidence, runs[rival], rows)),
+        }
+        settled = can_move and not rows.status.isin(["time_limit", "discretised"]).any()
+        yield row | {
+            "verdict": _verdict(row["gain_over_rival_minutes_low"], row["gain_over_rival_minutes_high"], settled)
+        }
+
+
+def _gains(evidence: Evidence, static: pd.DataFrame, runs: pd.DataFrame) -> dict[str, Floats]:
+    gain, charge = gain_draws(evidence, static, runs), _charge_saved(evidence, static, runs)
+    return {
+        "weighted_gain_minutes": gain,
+        "weighted_gain_percent": 100 * gain / evidence.per_passenger(static.trip_minutes.to_numpy()).clip(1e-300),
+        "weighted_yearly_gain": gain * evidence.money_a_year_per_minute,
+        "overflow_gain_minutes": charge,
+        "travel_gain_minutes": gain - charge,
+    }
+
+
+def _over_rival(evidence: Evidence, rival: pd.DataFrame, runs: pd.DataFrame) -> dict[str, Floats]:
+    gain = gain_draws(evidence, rival, runs)
+    return {
+        "gain_over_rival_minutes": gain,
+        "yearly_gain_over_rival": gain * evidence.money_a_year_per_minute,
+        "overflow_gain_over_rival_minutes": _charge_saved(evidence, rival, runs),
+    }
+
+
+def _charge_saved(evidence: Evidence, before: pd.DataFrame, after: pd.DataFrame) -> Floats:
+    fewer = difference(before.overflow_passengers.to_numpy(), after.overflow_passengers.to_numpy())
+    return evidence.per_passenger(evidence.overflow_minutes * fewer)
+
+
+def _verdict(low: float, high: float, settled: bool) -> str:
+    """Finding no gain shows that there is none only if buses could move, and the solver was not cut short."""
+    return PAYS if low > 0 else DOES_NOT_PAY if high <= 0 and settled else CANNOT_TELL
