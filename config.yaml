@@ -7,5 +7,5 @@ grid:
   sigmas: [0.1, 1]
   capacities: [20, 40]
   dynamic_shares: [0.2, 0.4]
-forecasts: [previous_hour, last_week, history_mean]
+forecasts: [previous_hour, last_week, history_mean, adaptive, {name: adaptive, hedge: true}]
 results: results

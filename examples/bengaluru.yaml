@@ -22,5 +22,5 @@ network:
     - Yeshwantpur
   gtfs: data/gtfs.zip
 study: {start: 2025-08-12, end: 2025-08-18, hours: 100, seed: 0}
-forecasts: [previous_hour, last_week, history_mean]
+forecasts: [previous_hour, last_week, history_mean, adaptive, {name: adaptive, hedge: true}]
 results: ../results/bengaluru

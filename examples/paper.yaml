@@ -8,4 +8,5 @@ grid:
   sigmas: [0.5, 1, 2, 3]
   capacities: [10, 20, 30, 40]
   dynamic_shares: [0.1, 0.2, 0.3, 0.4]
+forecasts: [adaptive, {name: adaptive, hedge: true}]
 results: ../results/paper

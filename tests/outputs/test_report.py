@@ -6,9 +6,8 @@ import pandas as pd
 import pytest
 
 from fleetsweep.outputs.export import to_csv, to_latex
-from fleetsweep.outputs.wording import number
 from fleetsweep.storage.catalogue import FIGURES
-from running import run_in_process, table
+from running import run_in_process
 from town import write_town
 
 NAMES = [
@@ -43,9 +42,10 @@ def test_the_report_opens_offline_with_the_answer_and_every_figure(town, width):
             page.on(kind, lambda event: events.append(event))
         page.on("request", lambda request: request.url.startswith(("data:", address)) or events.append(request))
         page.goto(address)
-        assert f"saves {number(table(town, 'gain_split').perfect_gain_minutes[0])} minutes" in page.inner_text(
-            "#answer"
+        assert (
+            page.inner_text("#answer").split() == (town / "results/answer.txt").read_text().partition("\n\n")[0].split()
         )
+        assert page.evaluate("document.querySelector('#answer + figure').id") == "figure-ladder"
         assert "last_week" in page.inner_text("#answer")
         assert all(name in page.inner_text("#data") for name in NAMES)
         loaded = page.evaluate("[...document.images].map(i => i.naturalWidth > 500 && i.closest('figure').id)")
@@ -71,10 +71,10 @@ def test_exports_keep_text_as_text():
     assert "$-0.00$" not in latex and "synthetic" in latex
 
 
-def test_nothing_to_gain_is_said_plainly(tmp_path):
+def test_a_study_that_can_show_nothing_says_so(tmp_path):
     run_in_process(
         write_town(tmp_path, grid={"dynamic_shares": [0], "sigmas": [0]}, study={"hours": 1}), "write_report"
     )
     report = (tmp_path / "results/report.html").read_text()
-    assert "Dynamic routing does not pay" in report and "no gain to keep" in report and ">nan" not in report
+    assert "This study cannot tell" in report and "no gain to keep" in report and ">nan" not in report
     assert "this study cannot show a gain" in report

@@ -18,7 +18,8 @@ _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", 
 _LATEX |= {mark: "\\" + mark for mark in "&%$#_{}"}
 # A page has no room for all the columns of the widest tables.
 _LEFT_OUT_OF_LATEX = re.compile(r"weighted_.*|.*_plans|.*_proven|.*overflow.*|largest_gap|mean_fleet_size")
-_AS_GIVEN = ("sigma", "dynamic_share", "keep_share", *ERROR_AXES)
+_LEFT_OUT_OF_LADDER = re.compile(r"kind|.*_per_passenger|.*_percent|(yearly|overflow)_gain_over_rival.*|travel_.*")
+_AS_GIVEN = ("error_scale", "sigma", "dynamic_share", "keep_share", *ERROR_AXES)
 
 
 def as_text(value: Any) -> Any:
@@ -39,10 +40,12 @@ def to_csv(table: pd.DataFrame) -> str:
 
 def to_latex(name: str, table: pd.DataFrame, synthetic: bool) -> str:
     """A booktabs `tabular`, with each interval beside its estimate."""
+    by_passenger = name in ("ladder", "error_scales")
+    left_out = _LEFT_OUT_OF_LADDER if by_passenger else _LEFT_OUT_OF_LATEX
     shown = [
         column
         for column in table
-        if not (_LEFT_OUT_OF_LATEX.fullmatch(column) or column.endswith(("_low", "_high")))
+        if not (left_out.fullmatch(column) or column.endswith(("_low", "_high")))
         and (column not in ERROR_AXES or table[column].any())
     ]
     rows = [" & ".join(_cell(row, column) for column in shown) + r" \\" for row in table.to_dict("records")]
@@ -51,6 +54,7 @@ def to_latex(name: str, table: pd.DataFrame, synthetic: bool) -> str:
     source = ", from the synthetic city" if synthetic else ""
     top = [
         f"% {name}{source}. Needs booktabs. Brackets hold 95% intervals.",
+        "% Each passenger counts once." if by_passenger else "% Gains and losses are the paper's: means over hours.",
         rf"\begin{{tabular}}{{{alignment}}}",
     ]
     return "\n".join([*top, r"\toprule", heading + r" \\", r"\midrule", *rows, r"\bottomrule", "\\end{tabular}\n"])

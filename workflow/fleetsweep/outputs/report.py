@@ -9,9 +9,10 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from fleetsweep.measures.requirement import FOUND
 from fleetsweep.outputs.answer import answer
+from fleetsweep.outputs.cautions import warnings
 from fleetsweep.outputs.export import as_text
 from fleetsweep.outputs.results import Results
-from fleetsweep.outputs.wording import number, with_interval
+from fleetsweep.outputs.wording import number, percent, step_label, with_interval
 
 
 def render_report(results: Results, figures: dict[str, bytes], provenance: dict[str, Any]) -> str:
@@ -23,13 +24,16 @@ def render_report(results: Results, figures: dict[str, bytes], provenance: dict[
         "route": as_text,
         "limit": _limit,
         "count": _count,
+        "percent": percent,
+        "step": step_label,
     }
     return pages.get_template("report.html").render(
         results=results,
         facts=results.facts,
         answer=answer(results),
-        warnings=[warning.removeprefix("Warning: ") for warning in results.warnings()],
+        warnings=warnings(results),
         rows=lambda name: results.tables[name].to_dict("records"),
+        steps=results.steps.to_dict("records"),
         best_rows=lambda name: results.of_best_fleet(name).to_dict("records"),
         images={name: base64.b64encode(png).decode() for name, png in figures.items()},
         provenance=provenance,

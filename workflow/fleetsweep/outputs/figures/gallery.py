@@ -5,11 +5,13 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
-from fleetsweep.outputs.figures import grids, maps, noise, requirement
+from fleetsweep.outputs.figures import grids, ladder, maps, noise, requirement
 from fleetsweep.outputs.results import Results
 from fleetsweep.storage.catalogue import MEASURES
 
 DRAWINGS: dict[str, Callable[[Results], Figure]] = {
+    "ladder": ladder.ladder,
+    "real_errors": ladder.real_errors,
     "loss_against_rmsne": requirement.loss_against_rmsne,
     "gain_split": grids.gain_split,
     **{measure: partial(grids.measure_grid, measure) for measure in MEASURES},

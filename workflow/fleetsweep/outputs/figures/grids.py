@@ -18,7 +18,7 @@ _UNITS = {"minutes": "min/passenger", "percent": "%"}
 def measure_grid(measure: str, results: Results) -> Figure:
     summary, (kind, unit) = results.with_plainest_errors("summary"), measure.split("_")
     capacities, shares = sorted(set(summary.capacity)), sorted(set(summary.dynamic_share))
-    title = f"{_TITLES[kind]}, with 95% intervals shaded{style.errors_shown(results)}"
+    title = f"{_TITLES[kind]}, with 95% intervals shaded\n{style.PAPERS}{style.errors_shown(results)}"
     figure = style.new_figure(title, 0.8 + 2.2 * len(capacities), max(4.2, 1.6 + 1.8 * len(shares)))
     panels = figure.subplots(len(shares), len(capacities), sharex=True, sharey=True, squeeze=False)
     for fleet in results.tables["gain_split"].to_dict("records"):
@@ -61,7 +61,9 @@ def _curve(axes: Axes, curve: pd.DataFrame, measure: str, distribution: str) -> 
 def smallest_gain(results: Results) -> Figure:
     table = results.tables["smallest_gain"]
     width, height = 2.4 + 1.7 * table.capacity.nunique(), 2.0 + 0.5 * table.dynamic_share.nunique()
-    figure = style.new_figure("Smallest gain against the static fleet, over all noise tried", width, height)
+    figure = style.new_figure(
+        f"Smallest gain against the static fleet, over all noise tried\n{style.PAPERS}", width, height
+    )
     relative, yearly = figure.subplots(1, 2)
     _heat_map(relative, table, "gain_percent", "% of trip time", lambda value: number(value, 1))
     _heat_map(yearly, table, "yearly_gain", f"{results.analysis.currency} a year", money)
@@ -82,7 +84,9 @@ def _heat_map(axes: Axes, table: pd.DataFrame, column: str, title: str, written:
 
 def gain_split(results: Results) -> Figure:
     table = results.tables["gain_split"]
-    figure = style.new_figure("Gain against the static fleet, with 95% intervals", 7.5, 2.2 + 0.3 * len(table))
+    figure = style.new_figure(
+        f"Gain against the static fleet, with 95% intervals\n{style.PAPERS}", 7.5, 2.2 + 0.3 * len(table)
+    )
     axes, places = figure.subplots(), np.arange(len(table))
     bars = (
         ("perfect", "Perfect forecast", style.BLUE, -0.2),

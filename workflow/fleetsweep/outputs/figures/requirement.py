@@ -12,7 +12,7 @@ from fleetsweep.outputs.results import Results
 
 def loss_against_rmsne(results: Results) -> Figure:
     best, limits = results.best_fleet, results.of_best_fleet("requirement").iloc[0]
-    figure = style.new_figure(f"What forecast error costs\n{results.best_fleet_name}", 7.5, 5.8)
+    figure = style.new_figure(f"What added noise costs\n{results.best_fleet_name}\n{style.PAPERS}", 7.5, 5.8)
     axes, plainest = figure.subplots(), tuple(results.plainest_errors.values())
     for (name, *settings), curve in results.of_best_fleet("summary").groupby(["distribution", *ERROR_AXES], sort=False):
         look, start = style.line_style(name), [] if curve.bias.any() else [0.0]

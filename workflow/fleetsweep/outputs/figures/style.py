@@ -25,6 +25,7 @@ _DISTRIBUTIONS = {
     "weibull": ("Weibull", PINK, "D", ":"),
     "neg_weibull": ("Negated Weibull", GREEN, "X", (0, (4, 1, 1, 1, 1, 1))),
 }
+PAPERS = "The paper's measure: each hour counts once"
 SIGMA_LABEL = "Noise σ (SDs of demand)"
 RMSNE_LABEL = "RMSNE (RMS error ÷ mean demand)"
 
@@ -62,7 +63,7 @@ def house_style() -> Iterator[None]:
 
 
 def new_figure(title: str, width: float, height: float) -> Figure:
-    figure = Figure((max(width, 7.0), height), layout="constrained")
+    figure = Figure((max(width, 7.0), height), dpi=150, layout="constrained")
     figure.suptitle("\n".join(textwrap.fill(line, int(figure.get_figwidth() * 11.5)) for line in title.split("\n")))
     return figure
 
@@ -93,7 +94,7 @@ def save(figure: Figure, results: Results, png: Path, pdf: Path) -> None:
     figure.text(0.01, -0.005, "\n".join(note), fontsize=7.5, color=GREY, va="top")
     page = Bbox([[0, -0.06 - 0.14 * len(note)], [figure.get_figwidth(), figure.get_figheight() + 0.06]])
     # Laying out costs more than drawing, so it is done once for both formats.
-    ConstrainedLayoutEngine().execute(figure)
+    ConstrainedLayoutEngine(w_pad=0.1).execute(figure)
     figure.set_layout_engine(None)
     for legend in figure.legends:  # or it follows the page's edge down onto the note
         legend.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)

@@ -1,0 +1,90 @@
+"""The three verdicts, and the sentences that give them."""
+
+import pytest
+
+from fleetsweep.cli.main import main
+from fleetsweep.outputs.wording import money, number, percent
+from running import run_in_process, table
+from town import NAMES, town_trips, write_town
+
+
+def answer(folder, trips=None, **changes):
+    study = write_town(folder, **changes)
+    if trips is not None:
+        trips.to_csv(folder / "trips.csv", index=False)
+    run_in_process(study)
+    sentences = (folder / "results/answer.txt").read_text().partition("\n\n")[0].splitlines()
+    assert len(sentences) <= 5 and all(
+        ". " not in line and line.endswith(".") and "nan" not in line for line in sentences
+    )
+    return sentences
+
+
+def only(origin, destination):
+    trips = town_trips()
+    return trips.assign(trips=30 * ((trips.origin == origin) & (trips.destination == destination)))
+
+
+def test_it_pays_and_each_figure_is_the_ladders(tmp_path):
+    do, saves, adds, how_good, caveat = answer(
+        tmp_path, study={"hours": 18}, network={"stations": NAMES}, forecasts=["previous_hour"]
+    )
+    ladder, limit = table(tmp_path, "ladder").set_index("step"), table(tmp_path, "requirement").iloc[0]
+    assert do.startswith("Dynamic routing pays here: run a timetable")
+    assert f"{number(ladder.weighted_gain_minutes.timetable)} minutes" in saves and "not today's service" in saves
+    assert money(ladder.weighted_yearly_gain.timetable) in saves
+    assert f"does not improve on that: the difference is {number(ladder.gain_over_rival_minutes.previous_hour)}" in adds
+    assert (
+        f"of {number(limit.real_keep_rmsne)}" in how_good and f"noise limit is {number(limit.keep_rmsne)}" in how_good
+    )
+    assert "cover 100% of all trips" in caveat
+
+
+def test_with_no_real_forecast_the_noise_limit_stands_alone_with_a_caution(tmp_path):
+    how_good = answer(tmp_path, study={"hours": 18})[3]
+    assert how_good.startswith("The paper's noise limit") and "add a real forecast" in how_good
+
+
+def test_steady_demand_needs_only_a_fixed_plan(tmp_path):
+    trips = only("Centre", "East")
+    trips.loc[0, "trips"] = 90  # one peak in history, so that there are seats to spare
+    sentences = answer(tmp_path, trips, network={"stations": NAMES}, grid={"capacities": [5]})
+    assert "run the best fixed plan all day" in sentences[0]
+
+
+def test_it_does_not_pay_only_where_that_is_proven(tmp_path):
+    settings = {"network": {"stations": ["Centre", "East"]}, "grid": {"capacities": [5]}}
+    sentences = answer(tmp_path, **settings)
+    assert sentences[0].startswith("Dynamic routing does not pay here")
+    among = town_trips().query("origin in ['Centre', 'East'] and destination in ['Centre', 'East']")
+    assert f"cover {percent(among.trips.sum() / town_trips().trips.sum())} of all trips" in sentences[-1]
+
+
+def test_a_gain_in_one_hour_of_many_cannot_tell(tmp_path):
+    trips = town_trips().assign(trips=3)
+    trips.loc[trips.hour == "2024-03-13 09:00", "trips"] = only("Centre", "East").trips
+    sentences = answer(tmp_path, trips, study={"hours": 18}, grid={"capacities": [6], "dynamic_shares": [0.5]})
+    perfect = table(tmp_path, "ladder").set_index("step").loc["perfect"]
+    assert perfect.weighted_gain_minutes_low == 0 < perfect.weighted_gain_minutes
+    assert sentences[0].startswith("This study cannot tell")
+
+
+def test_a_fleet_of_one_bus_cannot_tell_and_check_says_so_first(tmp_path, capsys):
+    assert "cannot tell" in answer(tmp_path, grid={"capacities": [1000]})[0]
+    assert set(table(tmp_path, "ladder").verdict) == {"cannot tell"}
+    assert main(["check", str(tmp_path / "study.yaml")]) == 0
+    assert "Warning:  No fleet tried has a bus that may leave" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("share", "text"), [(0.8996, "89.96%"), (0.9, "90%"), (0.037, "3.7%"), (0.54, "54%")])
+def test_a_share_is_never_rounded_onto_the_one_asked_for(share, text):
+    assert percent(share, 0.9) == text
+
+
+def test_a_saving_of_a_split_second_does_not_pay(tmp_path):
+    """One rider in 300,000 could gain from a shuttle."""
+    trips = town_trips().assign(trips=5000)
+    trips.loc[trips.hour.dt.hour == 9, "trips"] = only("Centre", "East").trips // 30
+    sentences = answer(tmp_path, trips, study={"hours": 18}, grid={"capacities": [4000]})
+    assert table(tmp_path, "ladder").weighted_gain_minutes.max() > 0
+    assert "does not pay" in sentences[0] and "under 0.05% of the trip time" in sentences[1]

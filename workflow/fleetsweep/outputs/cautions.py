@@ -1,0 +1,58 @@
+"""What a reader must know before trusting the answer."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from fleetsweep.measures.real_errors import NO_FORECAST
+from fleetsweep.outputs.results import Results
+from fleetsweep.study.fleets import NO_BUS_CAN_MOVE
+
+
+def warnings(results: Results) -> list[str]:
+    return [*_of_plans(results), *_of_limit(results), *_of_study(results), *results.facts.warnings]
+
+
+def _of_plans(results: Results) -> Iterator[str]:
+    split, hours = results.tables["gain_split"], results.facts.hours_studied
+    cells = pd.concat([results.tables["summary"], results.tables["forecasts"]], ignore_index=True)
+    # A hedge is a search and is never proven, which is no fault of this run.
+    unproven = cells.unproven_plans.where(~cells.name.isin(results.hedged_forecasts), cells.time_limit_plans).sum()
+    unproven_baselines = (~(split.perfect_proven & split.fixed_proven)).sum()
+    if unproven or unproven_baselines:
+        yield (
+            f"{unproven:,} of {len(cells) * hours:,} plans are not proven optimal "
+            f"({cells.time_limit_plans.sum():,} hit the time limit; largest gap {cells.largest_gap.max():.2%}), "
+            f"and {unproven_baselines} of {len(split)} fleets have an unproven baseline."
+        )
+    if static_hours := results.best_fleet.static_overflow_hours:
+        yield (
+            f"Even on the static service, some passengers find no seat in {static_hours} of the {hours} hours, "
+            "which are busier than those that sized the fleet."
+        )
+    if (cells.merge(split[["capacity", "fleet_size"]]).eval("mean_fleet_size > fleet_size")).any():
+        yield "Forecasts added buses (fleet.sizing: forecast), so part of the gain is from a larger fleet."
+
+
+def _of_limit(results: Results) -> Iterator[str]:
+    limits = results.of_best_fleet("requirement").iloc[0]
+    if limits.real_keep_status == NO_FORECAST:
+        limit, tried, mend = limits.keep_rmsne, results.tables["summary"].rmsne, "grid.sigmas"
+    else:
+        curves = results.of_best_fleet("error_scales")
+        tried = curves.rmsne[curves.name == limits.real_keep_forecast]
+        limit, mend = limits.real_keep_rmsne, "analysis.error_scales"
+    if limit < (smallest := tried[tried > 0].min()) and not results.nothing_to_gain:
+        yield (
+            f"The RMSNE limit lies between a perfect forecast and the smallest error tried ({smallest:.2f}), "
+            f"so it is rough. Add smaller {mend} to pin it down."
+        )
+
+
+def _of_study(results: Results) -> Iterator[str]:
+    if not results.tables["buses"].dynamic_buses.any():
+        yield NO_BUS_CAN_MOVE
+    if (hours := results.facts.hours_studied) < 30:
+        yield f"With only {hours} study hours, the intervals are rough and tend to be too narrow."
+    if dropped := results.facts.data.dropped:
+        yield f"Rows of the demand were left out: {', '.join(f'{entry.rows:,} ({entry.reason})' for entry in dropped)}."

@@ -1,0 +1,108 @@
+"""The ladder, and how its top is lost as real errors grow. Each passenger counts once."""
+
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from fleetsweep.measures.requirement import FOUND
+from fleetsweep.outputs.figures import style
+from fleetsweep.outputs.results import Results
+from fleetsweep.outputs.wording import money, number, step_label
+
+_KINDS = {
+    "fixed": ("Needs no live data", style.ORANGE),
+    "timetable": ("Needs no live data", style.ORANGE),
+    "forecast": ("Real forecast", style.SKY),
+    "ceiling": ("Yardstick, not for sale", "#c4c4c4"),
+    "perfect": ("Yardstick, not for sale", "#c4c4c4"),
+}
+
+
+def ladder(results: Results) -> Figure:
+    steps = results.steps
+    figure = style.new_figure(f"What each step saves\n{results.best_fleet_name}", 7.5, 2.3 + 0.36 * len(steps))
+    axes, places = figure.subplots(), np.arange(len(steps))
+    for place, step in enumerate(steps.itertuples()):
+        label, colour = _KINDS[step.kind]
+        axes.barh(place, step.weighted_gain_minutes, 0.66, color=colour, label=label)
+    gain, charge = steps.weighted_gain_minutes, steps.overflow_gain_minutes
+    if charge.any():
+        look: dict[str, Any] = {"fill": False, "hatch": "////", "edgecolor": style.GREY, "linewidth": 0}
+        axes.barh(
+            places,
+            charge,
+            0.66,
+            left=gain - charge,
+            label="Overflow charge: saved if inside the bar, lost if beyond it",
+            **look,
+        )
+    low, high = steps.weighted_gain_minutes_low, steps.weighted_gain_minutes_high
+    axes.hlines(places, low, high, color="black", linewidth=1, label="95% interval")
+    axes.set_yticks(places, [step_label(step) for _, step in steps.iterrows()])
+    axes.axvline(0, color=style.GREY, linewidth=0.7)
+    axes.set_xlabel(f"Minutes saved for each passenger, of a {number(results.static_minutes, 1)}-minute trip")
+    if not gain.any():
+        axes.set_xlim(-0.05, 0.05)
+    worth = axes.secondary_yaxis("right")
+    currency = results.analysis.currency
+    worth.set_yticks(
+        places,
+        [
+            f"{number(step.weighted_gain_minutes)} min, {money(step.weighted_yearly_gain)} {currency} a year"
+            for step in steps.itertuples()
+        ],
+    )
+    worth.tick_params(length=0)
+    worth.spines["right"].set_visible(False)
+    style.legend_below(figure, 2)
+    return figure
+
+
+def real_errors(results: Results) -> Figure:
+    curves, limits = (
+        results.of_best_fleet("error_scales").dropna(subset="kept_share"),
+        results.of_best_fleet("requirement").iloc[0],
+    )
+    title = f"The gain that is kept as each real forecast's errors are scaled\n{results.best_fleet_name}"
+    figure = style.new_figure(title, 7.5, 5.0 if len(curves) else 1.5)
+    axes = figure.subplots()
+    if not len(curves):
+        axes.set_axis_off()
+        figure.text(0.5, 0.3, "There is no real forecast, or no gain to keep.", ha="center")
+        return figure
+    looks = zip(cycle([style.BLUE, style.RED, style.GREEN, style.PINK, style.ORANGE]), cycle("os^DvP"))
+    for (name, curve), (colour, marker) in zip(curves.groupby("name"), looks, strict=False):
+        axes.plot(curve.rmsne, curve.kept_share, color=colour, marker=marker, markersize=3.5, linewidth=1.3, label=name)
+        real = curve[curve.error_scale == 1]
+        axes.plot(real.rmsne, real.kept_share, marker, color=colour, markersize=9, markeredgecolor="black")
+    hedged = results.steps[results.steps.step.isin(results.hedged_forecasts)]
+    for step, marker in zip(hedged.itertuples(), cycle("*Xph"), strict=False):
+        axes.plot(
+            step.rmsne,
+            step.kept_share,
+            marker,
+            color=style.SKY,
+            markersize=13,
+            markeredgecolor="black",
+            label=step.step,
+        )
+    axes.axhline(limits.keep_share, color=style.GREY, linewidth=0.9, label=f"{100 * limits.keep_share:g}% kept")
+    if limits.real_keep_status == FOUND:
+        axes.axvline(
+            limits.real_keep_rmsne,
+            color=style.GREY,
+            linewidth=0.9,
+            linestyle="--",
+            label=f"Limit: {number(limits.real_keep_rmsne)}",
+        )
+    axes.yaxis.set_major_formatter(PercentFormatter(1.0, 0 if curves.kept_share.min() < 0.9 else 1))
+    axes.set(
+        xlabel=f"{style.RMSNE_LABEL}; large marks are the forecasts as they are",
+        ylabel="Share of a perfect forecast's gain",
+        xlim=(0, None),
+    )
+    style.legend_below(figure, 4)
+    return figure
