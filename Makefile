@@ -35,7 +35,7 @@ format: install
 	$(BIN)/python docs/generate.py
 
 # One at a time, so that none slows another. Choose some with, say, BENCH="solvers grid".
-BENCH ?= solvers grid reducing growth reading exactness
+BENCH ?= solvers grid reducing growth reading exactness hedging
 bench: install
 	for name in $(BENCH); do $(BIN)/python -m benchmarks.$$name || exit 1; done
 

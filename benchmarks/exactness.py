@@ -1,6 +1,8 @@
 """Hold the fast path against the unscreened MILP on seeded random instances."""
 
 import sys
+from concurrent.futures import ProcessPoolExecutor
+from itertools import cycle, islice
 
 from benchmarks.random_instances import KINDS, random_instance
 from fleetsweep.planning.paper.milp import all_options, choose_with_scip
@@ -19,7 +21,8 @@ def difference(seed: int, stations: int, most_buses: int) -> float:
 
 def main(count: int = 600) -> None:
     sizes = [(3, 30), (4, 20), (4, 12), (5, 10), (6, 6)]
-    differences = [difference(seed, *sizes[seed % len(sizes)]) for seed in range(count)]
+    with ProcessPoolExecutor(2) as pool:
+        differences = list(pool.map(difference, range(count), *zip(*islice(cycle(sizes), count), strict=True)))
     print(f"{count} instances of 3 to 6 stations ({', '.join(KINDS)})")
     print(f"largest relative difference from the unscreened optimum: {max(differences):.1e}")
     if wrong := [seed for seed, found in enumerate(differences) if found > 1e-6]:

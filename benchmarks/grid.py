@@ -17,11 +17,14 @@ FIRST_RELEASE = "869ed2d"
 _COMPILE = "import fleetsweep, matplotlib.pyplot; fleetsweep.plan_fleet([[0, 1], [1, 0]], [[0, 1], [0, 0]], 1, 2, 1)"
 
 
-def run_study(name: str, settings: dict[str, Any], *options: str, root: Path = ROOT) -> tuple[float, float, Path]:
+def run_study(
+    name: str, settings: dict[str, Any], *options: str, root: Path = ROOT, afresh: bool = True
+) -> tuple[float, float, Path]:
     """Seconds, the megabytes of the largest process, and the results folder."""
     folder = OUTPUT / name
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir(parents=True)
+    if afresh:
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir(parents=True)
     (folder / "study.yaml").write_text(json.dumps(settings | {"results": "results"}))
     subprocess.run([sys.executable, "-c", _COMPILE], cwd=root / "workflow", check=True)
     snakemake = [sys.executable, "-m", "snakemake", "--snakefile", root / "Snakefile", "--configfile", "study.yaml"]
@@ -59,21 +62,24 @@ def job_costs(results: Path) -> pd.DataFrame:
     )
 
 
+def as_released(settings: dict[str, Any]) -> dict[str, Any]:
+    """Without the forecaster that the first release lacks."""
+    return settings | {"forecasts": [given for given in settings["forecasts"] if given["name"] != "adaptive"]}
+
+
 def main() -> None:
     release = first_release()
     for name, config in ({"quick": load_study_file([ROOT / "config.yaml"])} | full_studies()).items():
         settings = config.as_settings()
-        seconds, megabytes, results = run_study(name, settings)
+        seconds, megabytes, results = run_study(name, as_released(settings))
         status = pd.read_parquet(results / "tables/runs.parquet", columns=["status"]).status.value_counts().to_dict()
         print(f"{name}: {seconds:.0f} s, largest process {megabytes:.0f} MB, rows {status}")
         print(job_costs(results).round(1).to_string(), flush=True)
         if release:
-            before, _, released = run_study(f"{name}-{FIRST_RELEASE}", settings, root=release)
-            changed = changed_tables(results, released)
-            print(
-                f"{FIRST_RELEASE}: {before:.0f} s, {before / seconds:.2f}× as long; changed tables: {changed}",
-                flush=True,
-            )
+            before, _, released = run_study(f"{name}-{FIRST_RELEASE}", as_released(settings), root=release)
+            print(f"{FIRST_RELEASE}: {before:.0f} s, {before / seconds:.2f}× as long")
+            print(f"tables that differ: {changed_tables(results, released)}")
+        print(f"adding adaptive, plain and hedged: {run_study(name, settings, afresh=False)[0]:.0f} s", flush=True)
 
 
 if __name__ == "__main__":

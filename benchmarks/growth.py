@@ -11,7 +11,7 @@ from benchmarks.solvers import cases, fast
 from fleetsweep.config.loading import load_study_file
 from fleetsweep.config.schema import StudyFile
 
-CASES, CAP_SECONDS = 12, 10
+CASES, CAP_SECONDS = 8, 5
 
 
 def solve_times(size: tuple[int, float]) -> str:
@@ -41,7 +41,7 @@ def main() -> None:
             f"{name}: {seconds:.0f} s, largest process {megabytes:.0f} MB; runs {costs.loc['runs'].round().to_dict()}"
         )
     seconds, megabytes, _ = run_study("job-an-hour", {"solver": {"hours_per_job": 1}}, "--dry-run", "--quiet", "all")
-    print(f"planning 40,020 jobs: {seconds:.0f} s, {megabytes:.0f} MB")
+    print(f"planning a job for each hour of the paper's grid: {seconds:.0f} s, {megabytes:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -22,8 +22,19 @@ def reduce_repeated(results: Path, times: int) -> None:
         return runs.take(np.repeat(runs.index, times)).reset_index(drop=True)
 
     actual = np.repeat(read_matrices(results / layout.STUDY_HOURS)[1], times, axis=0)
-    runs = repeated(catalogue.RUNS), repeated(catalogue.FORECAST_RUNS), repeated(catalogue.BASELINE_RUNS, ())
-    all_tables(Evidence(*runs, actual, {}, Bootstrap(len(actual), 2000, 0), 1.0), 0.9)
+    forecasts = {
+        name: np.repeat(read_matrices(results / layout.forecast_files(name)[0])[1], times, axis=0)
+        for name in set(read_frame(results / catalogue.FORECAST_RUNS).name)
+    }
+    baselines = pd.concat(
+        [repeated(name, ()) for name in (catalogue.BASELINE_RUNS, catalogue.LADDER_RUNS)], ignore_index=True
+    )
+    runs = repeated(catalogue.RUNS), repeated(catalogue.FORECAST_RUNS), baselines
+    all_tables(
+        Evidence(*runs, actual, forecasts, Bootstrap(len(actual), 2000, 0), 1.0, repeated(catalogue.ERROR_SCALE_RUNS)),
+        0.9,
+        {"adaptive_hedged": "adaptive"},
+    )
 
 
 def main() -> None:

@@ -19,8 +19,8 @@ from fleetsweep.planning.paper.planner import PaperPlanner
 from fleetsweep.study.fleets import fleet_sizes
 from fleetsweep.study.prepare import prepare_study
 
-COMPARED, WIDE = 32, 16 * 24 * 5
-LITERAL_CAP_SECONDS, UNSCREENED_CAP_SECONDS = 15, 30
+COMPARED, WIDE = 16, 16 * 24 * 5
+LITERAL_CAP_SECONDS, UNSCREENED_CAP_SECONDS = 5, 5
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Case:
 
 
 def cases(config: StudyFile, count: int) -> list[Case]:
-    """Fleets and noises each in turn, so that 32 cases hold all of both; hours at random."""
+    """Fleets and noises each in turn, so that 16 cases hold every fleet; hours at random."""
     study, grid, random = prepare_study(config), config.grid, np.random.default_rng(0)
     network, sizes, actual = (
         Network(study.travel),
