@@ -9,14 +9,14 @@ from pathlib import Path
 from fleetsweep.config.schema import TableFile
 from fleetsweep.errors import StudyError, did_you_mean, listed
 from fleetsweep.files.decoding import text_blocks
-from fleetsweep.files.names import column_key, tidy
 from fleetsweep.files.numbers import is_number
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.files.sources import Source, open_sources
 from fleetsweep.files.table import PendingBatch, Table
 from fleetsweep.files.text_table import TextTable
-from fleetsweep.files.time_text import parse_stamp
 from fleetsweep.files.typed_tables import ParquetTable, sheets
+from fleetsweep.spelling.names import column_key, tidy
+from fleetsweep.spelling.time_text import parse_stamp
 
 _MOST_TITLE_ROWS = 30
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from fleetsweep.arrays import Floats
 from fleetsweep.errors import StudyError
-from fleetsweep.files.names import tidy
 from fleetsweep.files.remarks import Remarks
+from fleetsweep.spelling.names import tidy
 
 Mark = Literal["point", "comma"]
 MARKS: tuple[Mark, Mark] = ("point", "comma")

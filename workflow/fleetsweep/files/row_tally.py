@@ -8,10 +8,10 @@ import numpy as np
 
 from fleetsweep.arrays import Flags, Floats, Ints
 from fleetsweep.errors import StudyError
-from fleetsweep.files.names import column_key, says_total, station_key, tidy
 from fleetsweep.files.station_directory import LEFT_OUT, NO_STATION, StationDirectory
 from fleetsweep.files.times import NO_HOUR
 from fleetsweep.files.trip_scan import CodedRows, ScannedTable
+from fleetsweep.spelling.names import column_key, says_total, station_key, tidy
 
 _EXAMPLES = 3
 _MOST_FOOTNOTES = 10  # more rows than this with neither a time nor a pair are broken data

@@ -9,11 +9,11 @@ from fleetsweep.arrays import Floats
 from fleetsweep.config.schema import AliasFile, TableFile
 from fleetsweep.errors import StudyError
 from fleetsweep.files.layout import Layout, open_layouts
-from fleetsweep.files.names import says_total, station_key, tidy
 from fleetsweep.files.numbers import NumberColumn
 from fleetsweep.files.paths import find_files
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.files.vocabulary import encode
+from fleetsweep.spelling.names import says_total, station_key, tidy
 
 _ALIAS = "alias(?:es)?|from|old(?:name|id)?|platform|former(?:name)?"
 _STATION = "station(?:name|id)?|to|new(?:name|id)?|name|canonical(?:name)?|parent(?:station)?"

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from fleetsweep.errors import StudyError, listed
-from fleetsweep.files.names import station_key, station_name
 from fleetsweep.files.remarks import Remarks
+from fleetsweep.spelling.names import station_key, station_name
 
 NO_STATION, LEFT_OUT = -1, -2
 

@@ -11,8 +11,8 @@ from fleetsweep.arrays import Floats, Ints
 from fleetsweep.config.schema import TripFile
 from fleetsweep.errors import StudyError
 from fleetsweep.files.remarks import Remarks
-from fleetsweep.files.time_text import Clock, Stamp, parse_clock, parse_stamp
 from fleetsweep.files.vocabulary import Vocabulary
+from fleetsweep.spelling.time_text import Clock, Stamp, parse_clock, parse_stamp
 
 FIRST_YEAR, LAST_YEAR = 1971, 2099
 HOURS_SINCE_1970 = (LAST_YEAR + 2 - 1970) * 8766  # above any hour that is accepted

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 
 from fleetsweep.errors import StudyError
 from fleetsweep.files.layout import Layout
-from fleetsweep.files.names import column_key
 from fleetsweep.files.numbers import is_number
 from fleetsweep.files.remarks import Remarks
-from fleetsweep.files.time_text import parse_clock, parse_stamp
+from fleetsweep.spelling.names import column_key
+from fleetsweep.spelling.time_text import parse_clock, parse_stamp
 
 _START = "origin|origine?|origen|origem|orig|from|start(?:ed|ing)?|entry|source|src|board(?:ing)?|departure|depart"
 _START += "|pickup|pu|retiro|tapin|tapon|von|o"

@@ -9,7 +9,6 @@ from fleetsweep.arrays import Floats, Hours, Ints
 from fleetsweep.config.schema import Forecast, TripFile
 from fleetsweep.errors import StudyError
 from fleetsweep.files.layout import open_layouts
-from fleetsweep.files.names import says_total
 from fleetsweep.files.overlap import Cells, combine
 from fleetsweep.files.paths import find_files
 from fleetsweep.files.remarks import Remarks
@@ -18,6 +17,7 @@ from fleetsweep.files.station_directory import StationDirectory
 from fleetsweep.files.times import HOURS_SINCE_1970
 from fleetsweep.files.trip_columns import HEADER_WORDS, trip_columns
 from fleetsweep.files.trip_scan import ScannedTable, Spill
+from fleetsweep.spelling.names import says_total
 
 
 @dataclass(frozen=True)

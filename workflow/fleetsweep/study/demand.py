@@ -8,12 +8,12 @@ import numpy as np
 from fleetsweep.arrays import Floats, Hours
 from fleetsweep.config.schema import Demand
 from fleetsweep.errors import StudyError, did_you_mean, listed
-from fleetsweep.files.names import station_key
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.files.row_tally import Tally
 from fleetsweep.files.small_tables import read_aliases
 from fleetsweep.files.station_directory import Station
 from fleetsweep.files.trips import Totals, Trips
+from fleetsweep.spelling.names import station_key
 from fleetsweep.study import synthetic
 from fleetsweep.study.facts import DataTotals, DroppedRows
 

@@ -8,10 +8,10 @@ import pandas as pd
 from fleetsweep.config.schema import TableFile
 from fleetsweep.errors import StudyError
 from fleetsweep.files.layout import Layout, open_layouts
-from fleetsweep.files.names import column_key
 from fleetsweep.files.paths import feed_files
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.files.small_tables import read_texts
+from fleetsweep.spelling.names import column_key
 
 KEY = "network.gtfs"
 # Each table's required columns, then its optional ones.

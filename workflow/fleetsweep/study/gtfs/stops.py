@@ -8,9 +8,9 @@ import pandas as pd
 
 from fleetsweep.arrays import Floats
 from fleetsweep.errors import StudyError
-from fleetsweep.files.names import station_key
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.files.station_directory import Station
+from fleetsweep.spelling.names import station_key
 from fleetsweep.study.coordinates import kilometres
 from fleetsweep.study.gtfs.feed import KEY, numbers, refuse_first
 from fleetsweep.study.matching import refuse_unmatched

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 
-from fleetsweep.files.names import tidy
+from fleetsweep.spelling.names import tidy
 
 _MONTH_NAMES = (
     "jan ene gen", "feb fev fév", "mar mär mrz", "apr abr avr", "may mai mag mei", "jun juin giu",
