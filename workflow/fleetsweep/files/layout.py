@@ -9,12 +9,13 @@ from pathlib import Path
 from fleetsweep.config.schema import TableFile
 from fleetsweep.errors import StudyError, did_you_mean, listed
 from fleetsweep.files.decoding import text_blocks
-from fleetsweep.files.numbers import is_number
+from fleetsweep.files.numbers import both_readings, is_number
+from fleetsweep.files.parquet_tables import ParquetTable, folder_table
 from fleetsweep.files.remarks import Remarks
-from fleetsweep.files.sources import Source, open_sources
+from fleetsweep.files.sheets import sheets
+from fleetsweep.files.sources import open_sources
 from fleetsweep.files.table import PendingBatch, Table
 from fleetsweep.files.text_table import TextTable
-from fleetsweep.files.typed_tables import ParquetTable, sheets
 from fleetsweep.spelling.names import column_key, tidy
 from fleetsweep.spelling.time_text import parse_stamp
 
@@ -54,6 +55,10 @@ class Layout:
 
     def values(self, column: int) -> list[str]:
         return [row[column] for row in self.sample if tidy(row[column])]
+
+    def numbers(self, column: int) -> list[float]:
+        readings = map(both_readings, self.values(column))
+        return [min(known, key=abs) for reading in readings if (known := [x for x in reading if x == x])]
 
     def mostly(self, column: int, test: Callable[[str], object]) -> bool:
         values = self.values(column)[:50]
@@ -110,35 +115,54 @@ def open_layouts(
     """`header_words` is a pattern for the names that tell a header from title rows, and data from other sheets."""
     given = getattr(file, "columns", {})
     words = "|".join([header_words, *(re.escape(column_key(n)) for _, n in given if n and not n.isdecimal())])
+    any_found, empty = False, []
     for path in paths:
         found, skipped = False, []
-        for source in open_sources(path, remarks, members):
-            for table in _tables(source, file, key, remarks):
-                layout = _layout(table, key, words) if table.head else None
-                one_of_many = source.packed or table.label != source.label
-                if layout and (not one_of_many or layout.matching(words) or _is_bare_data(layout)):
-                    found = True
-                    if not layout.sample and members is None and not may_be_one_row:
-                        raise StudyError(f"{table.label} has a header but no rows. Export it again, or leave it out.")
-                    yield layout
-                else:
-                    skipped.append((table.label, layout.what_there_is() if layout else "It is empty."))
-        if not found and members is None:
-            label, content = skipped[0] if skipped else (path.name, "It is empty.")
-            raise StudyError(
-                f"{key}: found no table to read in {label}. {content} Check the file, or set {key}.columns."
-            )
+        for table, one_of_many in _tables(path, file, key, remarks, members):
+            layout = _layout(table, key, words) if table.head else None
+            if layout is None:
+                empty.append((table.label, "It is empty."))
+            elif one_of_many and not (layout.matching(words) or _is_bare_data(layout)):
+                skipped.append((table.label, layout.what_there_is()))
+            elif not layout.sample and members is None and not may_be_one_row:
+                empty.append((table.label, "It has a header but no rows."))
+            else:
+                any_found = found = True
+                yield layout
+        if skipped and not found and members is None:
+            raise _no_table(key, *skipped[0])
         for label, content in skipped:
             remarks.warn(f"{label} was skipped, as it lacks the columns sought. {content}")
+        if not (found or skipped or (empty and empty[-1][0].startswith(path.name))):
+            empty.append((path.name, "It holds no table."))
+    if members is None:
+        if not any_found:
+            raise _no_table(key, *empty[0])
+        for label, content in empty:
+            remarks.note(f"{label} was skipped. {content}")
 
 
-def _tables(source: Source, file: TableFile, key: str, remarks: Remarks) -> Iterator[Table]:
-    if source.kind == "workbook":
-        yield from sheets(source, file.sheet, key)
-    elif source.kind == "parquet":
-        yield ParquetTable(source)
-    else:
-        yield TextTable(source.label, text_blocks(source, file.encoding, key, remarks))
+def _no_table(key: str, label: str, content: str) -> StudyError:
+    return StudyError(f"{key}: found no table to read in {label}. {content} Check the file, or set {key}.columns.")
+
+
+def _tables(
+    path: Path, file: TableFile, key: str, remarks: Remarks, members: Callable[[str], bool] | None
+) -> Iterator[tuple[Table, bool]]:
+    """Each table, and whether it is one of several that came together."""
+    if path.is_dir():
+        yield folder_table(path), False
+        return
+    for source in open_sources(path, remarks, members):
+        if source.kind == "workbook":
+            yield from (
+                (sheet, source.packed or sheet.label != source.label)
+                for sheet in sheets(source, file.sheet, key, remarks)
+            )
+        elif source.kind == "parquet":
+            yield ParquetTable(source.label, [(source.label, source.stream, {})]), source.packed
+        else:
+            yield TextTable(source.label, text_blocks(source, file.encoding, key, remarks)), source.packed
 
 
 def _is_bare_data(layout: Layout) -> bool:
@@ -163,7 +187,7 @@ def _layout(table: Table, key: str, header_words: str) -> Layout:
     header: int | None = scores.index(max(scores))
     if isinstance(table, ParquetTable):
         header = 0
-    elif max(scores) < 2 or holds_data(rows[scores.index(max(scores))][1]):
+    elif max(scores) < 2 or any(map(parse_stamp, rows[scores.index(max(scores))][1])):
         header = None if holds_data(rows[start][1]) and not scores[start] else start
     data = rows[start:] if header is None else rows[header + 1 :]
     if not data:

@@ -20,7 +20,22 @@ from fleetsweep.files.remarks import Remarks
 MOST_MEMBER_BYTES = 32 * 2**30
 MOST_WORKBOOK_BYTES = 2**30  # a sheet is held in memory, unlike other tables
 MOST_EXPANSION, EXPANSION_CHECKED_FROM = 200, 2**27
-_TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".tab", ".dat", ".parquet", ".xlsx", ".xls", ".gz", ".zip", "")
+_TABLE_ENDINGS = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".tab",
+    ".dat",
+    ".parquet",
+    ".xlsx",
+    ".xlsm",
+    ".xlsb",
+    ".xls",
+    ".ods",
+    ".gz",
+    ".zip",
+    "",
+)
 _DAMAGE = (OSError, EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError, RuntimeError)
 
 
@@ -84,7 +99,7 @@ class _Unpacker:
                     yield Source(label, "parquet" if magic.startswith(b"PAR1") else "workbook", file, packed)
         elif magic.startswith((b"7z\xbc\xaf", b"Rar!", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"BZh9", b"%PDF")):
             raise StudyError(f"{label} is not a table, zip or gzip file. Unpack it, or export it as CSV.")
-        elif magic and label.lower().endswith((".zip", ".xlsx", ".parquet")):
+        elif magic and label.lower().endswith((".zip", ".xlsx", ".ods", ".parquet")):
             raise _damaged(label, f"it starts with {magic!r}")
         else:
             yield Source(label, "text", reader, packed)
@@ -93,7 +108,7 @@ class _Unpacker:
         with _naming_damage(label):
             archive = zipfile.ZipFile(file)
         members = sorted(archive.infolist(), key=lambda member: member.filename)
-        if any(member.filename.startswith("xl/") for member in members):
+        if any(member.filename.startswith("xl/") or member.filename == "content.xml" for member in members):
             for member in members:
                 _check_size(f"{label}/{member.filename}", member.file_size, member.compress_size, MOST_WORKBOOK_BYTES)
             file.seek(0)

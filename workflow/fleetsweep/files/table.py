@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from fleetsweep.arrays import Ints
 
-HEAD_ROWS = 300
+HEAD_ROWS, BATCH_ROWS = 300, 2**17
 Row = tuple[int, list[str]]  # with its line number
 
 

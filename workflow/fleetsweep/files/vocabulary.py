@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fleetsweep.arrays import Ints
-from fleetsweep.files.typed_tables import cell_text
+from fleetsweep.files.cells import texts_of
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Coded:
 
     @cached_property
     def texts(self) -> list[str]:
-        return list(map(cell_text, self.values.to_pylist()))
+        return texts_of(self.values)
 
     def first_rows(self) -> Ints:
         return np.searchsorted(np.maximum.accumulate(self.codes), np.arange(len(self.values)))
@@ -40,7 +40,11 @@ def encode_times(column: pa.Array) -> Coded:
         column = pc.floor_temporal(column.cast(pa.timestamp(column.type.unit)), 15, "minute").cast(column.type)
     elif pa.types.is_time(column.type):
         column = pc.floor_temporal(column, 15, "minute")
-    elif len(column) and str(column[0].as_py()).isdigit() and len(str(column[0].as_py())) in (10, 13, 14):
+    elif (
+        len(column)
+        and re.fullmatch(r"\d{10}|\d{13,14}", texts_of(column[:1])[0])
+        and not pa.types.is_floating(column.type)
+    ):
         column = _coarse_numbers(column)
     elif pa.types.is_string(column.type) and len(column):
         column = _coarse_text(column)
@@ -64,8 +68,8 @@ class Vocabulary:
             places[new] = len(known) + np.arange(len(new))
             codes = np.append(codes, len(self.texts) + np.arange(len(new)))
             self._known[values.type] = pa.concat_arrays([known, values]), codes
-            self.texts += map(cell_text, values.to_pylist())
-            self.beside += [""] * len(new) if beside is None else map(cell_text, beside.take(rows).to_pylist())
+            self.texts += texts_of(values)
+            self.beside += [""] * len(new) if beside is None else texts_of(beside.take(rows))
             self._lines += [int(lines[row]) for row in rows]
         return codes[places].astype(np.min_scalar_type(len(self.texts))).take(coded.codes)
 

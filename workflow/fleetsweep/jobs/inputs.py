@@ -4,7 +4,7 @@ from pathlib import Path
 
 from fleetsweep.config.schema import AliasFile, Forecast, StudyFile
 from fleetsweep.errors import StudyError
-from fleetsweep.files.paths import feed_files, find_files
+from fleetsweep.files.paths import feed_files, find_files, parquet_parts
 from fleetsweep.storage.store import checksum
 
 
@@ -17,7 +17,7 @@ def study_checksums(config: StudyFile) -> dict[str, str]:
         "network.coordinates": network.coordinates,
     }
     paths = [path for key, table in tables.items() if table for path in find_files(table.path, key)]
-    return _checksums(paths + (feed_files(network.gtfs) if network.gtfs else []))
+    return _checksums(paths + (feed_files(network.feed.path) if network.feed else []))
 
 
 def forecast_checksums(forecast: Forecast) -> dict[str, str]:
@@ -27,6 +27,10 @@ def forecast_checksums(forecast: Forecast) -> dict[str, str]:
 def _checksums(paths: list[Path]) -> dict[str, str]:
     # Always from the content: a copied or restored file can change and keep its size and date.
     try:
-        return {str(path): checksum(path) for path in paths}
+        return {
+            str(path): checksum(path)
+            for given in paths
+            for path in (parquet_parts(given) if given.is_dir() else [given])
+        }
     except OSError as error:
         raise StudyError(f"{error.filename}: {error.strerror}. Make the file readable.") from None
