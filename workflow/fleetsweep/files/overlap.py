@@ -10,28 +10,35 @@ from fleetsweep.files.remarks import Remarks
 class Cells:
     """One file's trips, summed by cell: (hour × stations + origin) × stations + destination."""
 
-    def __init__(self, label: str, has_counts: bool) -> None:
-        self.label, self.has_counts, self.rows = label, has_counts, 0
-        self._parts: list[tuple[Ints, Floats]] = [(np.zeros(0, np.int64), np.zeros(0))]
+    def __init__(self, label: str, has_counts: bool, rows_an_hour: int = 1) -> None:
+        self.label, self.has_counts, self._rows_an_hour = label, has_counts, rows_an_hour
+        self._parts: list[tuple[Ints, Floats]] = [(np.zeros(0, np.int64), np.zeros((0, 2)))]  # trips, and rows
+
+    @property
+    def repeats(self) -> int:
+        """Rows of counts beyond those that the parts of an hour explain. Single trips may repeat as they like."""
+        if not self.has_counts or self._rows_an_hour == 60:
+            return 0
+        self.summed()
+        return int(np.maximum(self._parts[0][1][:, 1] - self._rows_an_hour, 0).sum())
 
     def add(self, cells: Ints, trips: Floats) -> None:
-        self.rows += len(cells)
-        self._parts.append((cells, trips))
+        self._parts.append((cells, np.column_stack([trips, np.ones(len(trips))])))
         if sum(len(part[0]) for part in self._parts[1:]) > 2**21:
             self.summed()
 
     def summed(self) -> tuple[Ints, Floats]:
         if len(self._parts) > 1:
             self._parts = [_merged(self._parts, np.add)]
-        return self._parts[0]
+        return self._parts[0][0], self._parts[0][1][:, 0]
 
 
 def combine(files: list[Cells], stations: int, overlap: str, key: str, remarks: Remarks) -> tuple[Ints, Floats]:
     for place, file in enumerate(files):
-        if file.has_counts and (repeats := file.rows - len(file.summed()[0])):
+        if repeats := file.repeats:
             remarks.warn(
-                f"{file.label}: {repeats:,} rows among the study's stations repeat the hour and pair of another. "
-                "They were added up, which is right for fare types, platforms or parts of an hour, but not for copies."
+                f"{file.label}: {repeats:,} rows among the study's stations repeat the time and pair of another. "
+                "They were added up, which is right for fare types or platforms, but not for copies."
             )
         for earlier in files[:place]:
             _check_pair(earlier, file, stations, overlap, key, remarks)

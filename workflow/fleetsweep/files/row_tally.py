@@ -10,7 +10,7 @@ from fleetsweep.arrays import Flags, Floats, Ints
 from fleetsweep.errors import StudyError
 from fleetsweep.files.station_directory import LEFT_OUT, NO_STATION, StationDirectory
 from fleetsweep.files.times import NO_HOUR
-from fleetsweep.files.trip_scan import CodedRows, ScannedTable
+from fleetsweep.files.trip_scan import NUMBER_ROLES, CodedRows, ScannedTable
 from fleetsweep.spelling.names import column_key, says_total, station_key, tidy
 
 _EXAMPLES = 3
@@ -83,7 +83,7 @@ class RowJudge:
         tally.rows += len(rows.lines) + len(rows.misfits)
         for line, cells in rows.misfits:
             reason = "totals or footnote" if says_total(cells[0]) else "more cells than the header"
-            tally.drop(reason, 1, [self._example(line, cells)])
+            tally.drop(reason, 1, [self._example(line, cells, most=30)])
         if not len(unusable):
             return
         no_time, counts = self.table.hours(rows, unusable) == NO_HOUR, self.table.counts(rows)[unusable]
@@ -106,11 +106,11 @@ class RowJudge:
         first_reason = np.argmax(list(reasons.values()), axis=0)
         for index, reason in enumerate(reasons):
             if len(found := unusable[first_reason == index]):
-                shown = [self._example(rows.lines[row], self._cells(rows, row)) for row in found[:_EXAMPLES]]
+                shown = [self._described(rows, row, reason) for row in found[:_EXAMPLES]]
                 tally.drop(reason, len(found), shown)
 
     def _texts(self, rows: CodedRows, role: str) -> list[str]:
-        return rows.count_texts if role == "count" else self.table.vocabularies[role].texts
+        return rows.number_texts[role] if role in NUMBER_ROLES else self.table.vocabularies[role].texts
 
     def _holds(self, rows: CodedRows, chosen: Ints, test: Callable[[str, str], bool]) -> Flags:
         """The test of each chosen cell, as [column, row]."""
@@ -124,13 +124,30 @@ class RowJudge:
     def _is_header(self, role: str, text: str) -> bool:
         return column_key(text) == column_key(self.table.header[role])
 
-    def _cells(self, rows: CodedRows, row: int) -> list[str]:
+    def _described(self, rows: CodedRows, row: int, reason: str) -> str:
+        cells, role = self._cells(rows, row), self._faulty_role(rows, row, reason)
+        if role is None:
+            return self._example(rows.lines[row], list(cells.values()))
+        return f"{self.table.label}, line {rows.lines[row]}: {self.table.header[role] or role} is {cells[role][:60]!r}"
+
+    def _faulty_role(self, rows: CodedRows, row: int, reason: str) -> str | None:
+        table = self.table
+        if reason == "no readable time":
+            dated = not np.isnan(table.timeline.stamp_minutes[rows.codes[table.stamp_role][row]])
+            return "hour" if dated and "hour" in rows.codes else table.stamp_role
+        if reason == "no station":
+            return next(side for side in _SIDES if self.stations(rows, side)[row] == NO_STATION)
+        if reason in ("no readable count", "a negative count"):
+            return next(role for role in rows.number_texts if not table.numbers(rows, role)[row] >= 0)
+        return None
+
+    def _cells(self, rows: CodedRows, row: int) -> dict[str, str]:
         def shown(role: str, code: int) -> str:
-            if role not in (*_SIDES, "count", "sample"):
+            if role not in (*_SIDES, *NUMBER_ROLES, "sample"):
                 return self.table.vocabularies[role].as_written(code, rows.lines[row])
             return self._texts(rows, role)[code]
 
-        return [shown(role, int(codes[row])) for role, codes in rows.codes.items()]
+        return {role: shown(role, int(codes[row])) for role, codes in rows.codes.items()}
 
-    def _example(self, line: int, cells: list[str]) -> str:
-        return f"{self.table.label}, line {line}: {', '.join(repr(cell[:40]) for cell in cells[:8])}"
+    def _example(self, line: int, cells: list[str], most: int = 8) -> str:
+        return f"{self.table.label}, line {line}: {', '.join(repr(cell[:40]) for cell in cells[:most])}"

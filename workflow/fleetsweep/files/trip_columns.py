@@ -4,40 +4,29 @@ import re
 from collections.abc import Mapping
 
 from fleetsweep.errors import StudyError
+from fleetsweep.files.column_names import (
+    AT_END,
+    AT_START,
+    DESTINATION,
+    HOUR,
+    NAME,
+    ORIGIN,
+    SAMPLE,
+    START,
+    TRIP_ID,
+    WHEN,
+)
+from fleetsweep.files.count_column import add_count
 from fleetsweep.files.layout import Layout
 from fleetsweep.files.numbers import is_number
 from fleetsweep.files.remarks import Remarks
+from fleetsweep.files.unfit import refuse_unfit
 from fleetsweep.spelling.names import column_key
 from fleetsweep.spelling.time_text import parse_clock, parse_stamp
 
-_START = "origin|origine?|origen|origem|orig|from|start(?:ed|ing)?|entry|source|src|board(?:ing)?|departure|depart"
-_START += "|pickup|pu|retiro|tapin|tapon|von|o"
-_END = "destination|destino|dest|dst|to|end(?:ed|ing)?|exit|target|alight(?:ing)?|arrival|arrivee|dropoff|do|arribo"
-_END += "|tapout|tapoff|return|nach|ziel|d"
-_PLACE = "station|stop|stn|estacion|ciclo|location|zone|kiosk|platform|dock|complex|point|gare|haltestelle|de"
-_NAME = "name|nombre|nom"
-_FILLER = f"(?:{_PLACE}|{_NAME}|id|code|no|num|number)*"
-ORIGIN, DESTINATION = (f"{_FILLER}(?:{side}){_FILLER}" for side in (_START, _END))
-_HOUR = "hour|hora|heure|stunde|hr"
-_WHEN = f".*(?:time|date|day|fecha|datum|zeit|period|{_HOUR}).*|(?:{_START}|tapped|created)(?:at)?|ts|ds|when"
-_MOMENT = "(?:at|time|date|day|hour|fecha|hora|stamp|local|utc|of|de|recorrido)"
-_AT_START, _AT_END = (
-    f"(?:trip|ride|rental|journey|.pep)?{_MOMENT}*(?:{side}){_MOMENT}*" for side in (_START, f"{_END}|stop")
-)
-_RIDERS = "trips?|riders(?:hip)?|passengers?|pax|journeys|rides|boardings|exits|entries|viajes|fahrten|demand"
-_COUNT = f"(?:n|num|numberof|noof|total|sum|estimated|average|hourly)*(?:{_RIDERS})(?:count|total)?(?<!^trip)"
-_COUNT += "|counts?|cnt|n|volume|flow|anzahl|cantidad|throughput"
-_NO_COUNT = (
-    ".*(?:id|no|number|code|card|fare|price|amount|year|month|day|week|age|time|line|route|bike|index|unnamed0)"
-    "|.*(?:duration|distance|seconds|minutes|lat|lon|lng).*"
-)
-_FORECAST = "(?:forecast|predict).*|.*(?:forecast|prediction)|pred|yhat"
-_SAMPLE = "sample(?:id|no|number)?"
-HEADER_WORDS = f"{ORIGIN}|{DESTINATION}"
-
 
 def trip_columns(layout: Layout, given: Mapping[str, str], is_forecast: bool, remarks: Remarks) -> dict[str, int]:
-    """Roles: `time`, or `date` and `hour`; `origin` and `destination`, perhaps each with a name; perhaps `count`."""
+    """Roles: `time`, or `date` and `hour`; `origin` and `destination`, perhaps each with a name; perhaps more."""
     roles = layout.named(given)
     if "forecast" in roles:
         roles["count"] = roles.pop("forecast")
@@ -48,21 +37,40 @@ def trip_columns(layout: Layout, given: Mapping[str, str], is_forecast: bool, re
     if (
         is_forecast
         and "sample" not in roles
-        and (samples := [c for c in layout.matching(_SAMPLE) if c not in roles.values()])
+        and (samples := [c for c in layout.matching(SAMPLE) if c not in roles.values()])
     ):
         roles["sample"] = layout.one_of(samples, "sample")
     all_named = roles.keys() >= {"origin", "destination"} and bool(roles.keys() & {"time", "date", "hour"})
-    if not layout.has_header and not all_named:
-        roles = _by_position(layout) | roles
-    else:
-        _add_times(layout, roles)
-        _add_stations(layout, roles)
-    if "count" not in roles:
-        _add_count(layout, roles, all_named, is_forecast, remarks)
+    try:
+        if not layout.has_header and not all_named:
+            roles = _by_position(layout) | roles
+        else:
+            _add_times(layout, roles)
+            _add_stations(layout, roles)
+    finally:  # if the table cannot serve at all, that says more than a column that was not found
+        refuse_unfit(layout, roles)
+    add_count(layout, roles, all_named, is_forecast, remarks)
     if len(set(roles.values())) < len(roles):
         raise StudyError(f"{layout.key}.columns uses one column of {layout.label} twice. {layout.what_there_is()}")
     layout.note_choice(roles, remarks)
-    return roles
+    ids = [column for column in layout.matching(TRIP_ID) if column not in roles.values()]
+    return roles | ({"trip": ids[0]} if ids and not is_forecast else {})
+
+
+def _is_clock(value: str) -> bool:
+    return bool(parse_clock(value) or re.fullmatch(r"\d{3,6}(?:[.,]0)?", value))
+
+
+def _is_only_a_date(layout: Layout, column: int, clocks: list[int]) -> bool:
+    """Midnight in another zone looks like a time of day, but never changes, and is not that of the hour column."""
+    stamps = [parse_stamp(row[column]) for row in layout.sample]
+    minutes = [stamp.clock.minutes if stamp and stamp.clock else None for stamp in stamps]
+
+    def agrees(clock_column: int) -> bool:
+        times = (parse_clock(row[clock_column]) for row in layout.sample)
+        return all(time.minutes // 60 == own // 60 for time, own in zip(times, minutes, strict=True) if time and own)
+
+    return len(set(minutes) - {None}) <= 2 and not all(map(agrees, clocks))
 
 
 def _has_time_of_day(layout: Layout, column: int) -> bool:
@@ -78,7 +86,7 @@ def _by_position(layout: Layout) -> dict[str, int]:
         order += ["origin", "destination"]
         if width == len(order) + 1 and layout.mostly(width - 1, is_number):
             order.append("count")
-        if width == len(order) and ("hour" not in order or layout.mostly(1, parse_clock)):
+        if width == len(order) and ("hour" not in order or layout.mostly(1, _is_clock)):
             return {role: column for column, role in enumerate(order)}
     raise StudyError(
         f"{layout.label}: cannot tell what the columns are. {layout.what_there_is()} Give their positions, "
@@ -92,15 +100,19 @@ def _add_times(layout: Layout, roles: dict[str, int]) -> None:
     if "hour" in roles and layout.mostly(roles["hour"], parse_stamp):
         roles["time"] = roles.pop("hour")
         return
-    at_start, at_end = layout.matching(_AT_START), layout.matching(_AT_END)
-    free = [c for c in layout.matching(_WHEN) if c not in roles.values() and (c in at_start or c not in at_end)]
+    at_start, at_end = layout.matching(AT_START), layout.matching(AT_END)
+    free = [
+        c
+        for c in layout.matching(f"{WHEN}|{AT_START}")
+        if c not in roles.values() and (c in at_start or c not in at_end)
+    ]
     dated = [column for column in free if layout.mostly(column, parse_stamp)]
-    hourly = layout.matching(f"(?:{_START})?(?:{_HOUR}|time)(?:ofday|{_START})?")
+    hourly = layout.matching(f"(?:{START})?(?:{HOUR}|time)(?:ofday|{START})?")
     clocks = [
         column
         for column in free
         if column not in dated
-        and layout.mostly(column, parse_clock)
+        and layout.mostly(column, _is_clock)
         and not re.search("duration|travel|ridetime|triptime", column_key(layout.names[column]))
         and (column in hourly or layout.mostly(column, lambda value: ":" in value))
     ]
@@ -108,7 +120,11 @@ def _add_times(layout: Layout, roles: dict[str, int]) -> None:
     def pick(columns: list[int], role: str) -> int:
         return layout.one_of([column for column in columns if column in at_start] or columns, role)
 
-    timed = [column for column in dated if _has_time_of_day(layout, column)]
+    timed = [
+        column
+        for column in dated
+        if _has_time_of_day(layout, column) and not _is_only_a_date(layout, column, [c for c in clocks if c in hourly])
+    ]
     if "date" in roles and not clocks:
         roles["time"] = roles.pop("date")
     elif "date" in roles or "hour" in roles or (dated and clocks and not timed):
@@ -128,8 +144,13 @@ def _add_stations(layout: Layout, roles: dict[str, int]) -> None:
         free = [column for column in free if not layout.mostly(column, _is_written_time)]
         ids = [column for column in free if column in layout.matching("id.*|.*(?:id|code|(?<!desti)no|num|number)")]
         if not ids and len(free) == 2:  # as in start_station and start_station_name
-            ids = [column for column in free if column not in layout.matching(f".*(?:{_NAME}).*")]
+            ids = [column for column in free if column not in layout.matching(f".*(?:{NAME}).*")]
         names = [column for column in free if column not in ids]
+        names = (
+            [column for column in names if column in layout.matching(f".*(?:{NAME}).*")]
+            if ids and len(names) > 1
+            else names
+        )
         roles[role] = layout.one_of(ids or names, role)
         if ids and len(names) == 1:
             roles[f"{role}_name"] = names[0]
@@ -152,38 +173,3 @@ def _match_station_kinds(layout: Layout, roles: dict[str, int]) -> None:
 
 def _is_written_time(value: str) -> bool:
     return not is_number(value) and bool(parse_stamp(value) or (":" in value and parse_clock(value)))
-
-
-def _add_count(layout: Layout, roles: dict[str, int], all_named: bool, is_forecast: bool, remarks: Remarks) -> None:
-    free = [column for column in range(len(layout.names)) if column not in roles.values()]
-    counts = [column for column in layout.matching(_COUNT) if column in free and layout.mostly(column, is_number)]
-    binned = _in_bins(layout, roles)
-    # Beside single trips, a total is more likely a fare.
-    counts = counts or [column for column in layout.matching("total") if column in free and binned]
-    unknown = [
-        column
-        for column in free
-        if binned
-        and layout.mostly(column, is_number)
-        and column not in layout.matching(_NO_COUNT)
-        and (layout.names[column] or not layout.has_header)
-    ]
-    if is_forecast:
-        roles["count"] = layout.one_of([c for c in layout.matching(_FORECAST) if c in free] or counts, "forecast")
-    elif counts and not all_named:
-        roles["count"] = layout.one_of(counts, "count")
-    elif suspects := counts or unknown:
-        doubt = f"{layout.label}: {layout.describe(suspects[-1])} may be a count of trips"
-        if not all_named:
-            raise StudyError(
-                f"{doubt}, since all times are round. If so, name it as {layout.key}.columns.count. "
-                "If each row is one trip, name the time, origin and destination columns there."
-            )
-        remarks.warn(f"{doubt}, but each row was taken as one trip. If it is, set {layout.key}.columns.count.")
-
-
-def _in_bins(layout: Layout, roles: dict[str, int]) -> bool:
-    """Whether times are whole hours; or, with rows enough to rule out chance, multiples of five minutes."""
-    values = layout.values(roles.get("hour", roles.get("time", 0)))
-    step = 5 if len(values) >= 30 and len(set(values)) < len(values) / 2 else 60
-    return not any(clock and clock.minutes % step for clock in map(parse_clock, values))

@@ -4,12 +4,14 @@ What a date or a number means, and which stations matter, is known only at the e
 as a few bytes of codes each, on disk once there are many, and are interpreted from there.
 """
 
+import math
 import pickle
 import tempfile
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -17,24 +19,27 @@ import pyarrow as pa
 from fleetsweep.arrays import Floats, Ints
 from fleetsweep.config.schema import TripFile
 from fleetsweep.errors import StudyError
+from fleetsweep.files.cells import texts_of
+from fleetsweep.files.copies import CopyFinder
 from fleetsweep.files.layout import Layout
 from fleetsweep.files.numbers import NumberColumn
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.files.table import Batch, PendingBatch, Row
 from fleetsweep.files.times import read_timeline
 from fleetsweep.files.vocabulary import Coded, Vocabulary, encode, encode_times
+from fleetsweep.spelling.time_text import parse_clock
 
 _THREADS = 2
 _MOST_STATIONS, _MOST_TIMES = 200_000, 2_000_000  # past these, the column is the wrong one
-_TIME_ROLES = ("time", "date", "hour")
+_TIME_ROLES, NUMBER_ROLES = ("time", "date", "hour"), ("count", "weight")
 
 
 @dataclass(frozen=True)
 class CodedRows:
     lines: range | Ints
     codes: dict[str, Ints]
-    count_texts: list[str]
-    count_readings: Floats | None  # [decimal mark, code]
+    number_texts: dict[str, list[str]]
+    number_readings: dict[str, Floats]  # [decimal mark, code]
     misfits: list[Row]
 
 
@@ -60,15 +65,26 @@ class ScannedTable:
     def __init__(self, layout: Layout, roles: dict[str, int], file: TripFile, spill: Spill, remarks: Remarks) -> None:
         self.label, self.has_counts = layout.label, "count" in roles
         self.header = {role: layout.names[column] for role, column in roles.items()}
+        self._copies, self._minutes = CopyFinder(), set[int]()
         self.vocabularies = {
             role: Vocabulary() for role in (*_TIME_ROLES, "origin", "destination", "sample") if role in roles
         }
         self.stamp_role = "time" if "time" in roles else "date"
-        self._roles, self._spill, self._numbers = list(roles), spill, NumberColumn(may_be_large=True)
+        self._roles, self._spill = list(roles), spill
+        self._numbers = {role: NumberColumn(may_be_large=True) for role in NUMBER_ROLES if role in roles}
         self._places = [spill.put(self._code(*done)) for done in self._parsed(layout.batches(roles.values()))]
         stamps, clocks = self.vocabularies[self.stamp_role], self.vocabularies.get("hour")
         self.timeline = read_timeline(stamps, clocks, file, self.label, layout.key, remarks)
-        self._reading = self._numbers.reading(file.decimal, layout.table.delimiter, self.label, layout.key, remarks)
+        self._readings = {
+            role: numbers.reading(file.decimal, layout.table.delimiter, self.label, layout.key, remarks)
+            for role, numbers in self._numbers.items()
+        }
+        self._copies.report(self.label, self.header.get("trip", ""), remarks)
+
+    @property
+    def rows_an_hour(self) -> int:
+        """How many rows one pair may have in an hour without any being a copy: 2 for counts by the half hour."""
+        return 60 // math.gcd(60, *self._minutes)
 
     def __iter__(self) -> Iterator[CodedRows]:
         return map(self._spill.get, self._places)
@@ -82,9 +98,14 @@ class ScannedTable:
         return self.timeline.hours(rows.codes[self.stamp_role][chosen], clocks)
 
     def counts(self, rows: CodedRows) -> Floats:
-        if rows.count_readings is None:
-            return np.ones(len(rows.lines))
-        return rows.count_readings[self._reading].take(rows.codes["count"])
+        counts = np.ones(len(rows.lines))
+        for role in self._readings:
+            numbers = self.numbers(rows, role)
+            counts = np.where((counts < 0) & (numbers < 0), -1.0, counts * numbers) if role == "weight" else numbers
+        return counts
+
+    def numbers(self, rows: CodedRows, role: str) -> Floats:
+        return rows.number_readings[role][self._readings[role]].take(rows.codes[role])
 
     def _parsed(self, pending: Iterator[PendingBatch]) -> Iterator[tuple[Batch, dict[str, Coded]]]:
         """In order, with only a few batches in memory at once."""
@@ -99,9 +120,9 @@ class ScannedTable:
     def _encode(self, parse: PendingBatch) -> tuple[Batch, dict[str, Coded]]:
         batch, coded = parse(), {}
         for role, column in zip(self._roles, batch.columns, strict=True):
-            if pa.types.is_nested(column.type):
+            if pa.types.is_nested(column.type) and role != "trip":
                 raise StudyError(f"{self.label}: {self.header[role]!r} holds {column.type}. Name another {role}.")
-            if not role.endswith("_name"):
+            if role != "trip" and not role.endswith("_name"):
                 coded[role] = (encode_times if role in _TIME_ROLES else encode)(column)
         return batch, coded
 
@@ -116,9 +137,19 @@ class ScannedTable:
                     f"{self.label}: {self.header[role]!r} has {len(vocabulary.texts):,} or more values, such as "
                     f"{vocabulary.texts[-1]!r}. Check that it is the {role}, and that times have colons."
                 )
-        if not self.has_counts:
-            return CodedRows(batch.lines, codes, [], None, batch.misfits)
-        counts = coded["count"]
-        codes["count"] = counts.codes.astype(np.min_scalar_type(len(counts.texts)))
-        readings = self._numbers.read(counts.texts, lambda code: int(batch.lines[counts.first_rows()[code]]))
-        return CodedRows(batch.lines, codes, counts.texts, readings, batch.misfits)
+        if "trip" in raw and len(batch.lines) and not pa.types.is_nested(raw["trip"].type):
+            self._copies.add(raw["trip"], list(codes.values()), batch.lines)
+        if self.has_counts:  # the codes know only the quarter hour
+            times = raw.get("hour", raw[self.stamp_role])
+            spread = times.take(np.random.default_rng(0).integers(0, len(times), 200)) if len(times) else times
+            self._minutes |= {clock.minutes for clock in map(parse_clock, set(texts_of(spread))) if clock}
+        texts, readings = {}, {}
+        for role, numbers in self._numbers.items():
+            column = coded[role]
+            codes[role], texts[role] = column.codes.astype(np.min_scalar_type(len(column.texts))), column.texts
+            readings[role] = numbers.read(column.texts, partial(_first_line, batch, column))
+        return CodedRows(batch.lines, codes, texts, readings, batch.misfits)
+
+
+def _first_line(batch: Batch, column: Coded, code: int) -> int:
+    return int(batch.lines[column.first_rows()[code]])

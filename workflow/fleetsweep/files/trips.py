@@ -8,15 +8,17 @@ import numpy as np
 from fleetsweep.arrays import Floats, Hours, Ints
 from fleetsweep.config.schema import Forecast, TripFile
 from fleetsweep.errors import StudyError
+from fleetsweep.files.column_names import HEADER_WORDS
 from fleetsweep.files.layout import open_layouts
 from fleetsweep.files.overlap import Cells, combine
 from fleetsweep.files.paths import find_files
 from fleetsweep.files.remarks import Remarks
+from fleetsweep.files.reshaping import in_long_form
 from fleetsweep.files.row_tally import RowJudge, Tally
 from fleetsweep.files.station_directory import StationDirectory
 from fleetsweep.files.times import HOURS_SINCE_1970
-from fleetsweep.files.trip_columns import HEADER_WORDS, trip_columns
-from fleetsweep.files.trip_scan import ScannedTable, Spill
+from fleetsweep.files.trip_columns import trip_columns
+from fleetsweep.files.trip_scan import NUMBER_ROLES, ScannedTable, Spill
 from fleetsweep.spelling.names import says_total
 
 
@@ -36,10 +38,12 @@ class Trips:
         self._file, self._key, self._remarks = file, key, remarks
         is_forecast, spill = isinstance(file, Forecast), Spill()
         given = file.columns.model_dump(exclude_none=True)
+        layouts = open_layouts(find_files(file.path, f"{key}.path"), file, key, remarks, HEADER_WORDS)
         tables = [
             ScannedTable(layout, trip_columns(layout, given, is_forecast, remarks), file, spill, remarks)
-            for layout in open_layouts(find_files(file.path, f"{key}.path"), file, key, remarks, HEADER_WORDS)
+            for layout in (in_long_form(layout, given, remarks) for layout in layouts)
         ]
+        self.one_trip_a_row = not any(table.header.keys() & NUMBER_ROLES for table in tables)
         mentions = (pair for table in tables for pair in table.mentions() if not says_total(pair[0]))
         directory = StationDirectory(mentions, aliases, remarks)
         self._judges = [RowJudge(table, directory, negative_allowed=is_forecast) for table in tables]
@@ -100,7 +104,7 @@ class Trips:
 
     @staticmethod
     def _cells(judge: RowJudge, place: Ints, size: int, sample: str | None) -> Cells:
-        cells = Cells(judge.table.label, judge.table.has_counts)
+        cells = Cells(judge.table.label, judge.table.has_counts, judge.table.rows_an_hour)
         for rows in judge.table:
             origins, destinations = (place[judge.stations(rows, side)] for side in ("origin", "destination"))
             wanted = (origins >= 0) & (destinations >= 0) & (origins != destinations)
