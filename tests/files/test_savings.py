@@ -153,7 +153,7 @@ def test_blocks_join_up_and_lines_are_counted_across_them(tmp_path, monkeypatch)
     ]
     path = write(tmp_path, "trips.csv", "\n".join(["time,from,to,note", *rows, "soon,B,Nørre,"]).encode("utf-16"))
     assert sorted(read_trips(path).values()) == [100, 600]
-    assert "line 802: 'soon'" in open_trips(path).totals.tally.examples["no readable time"][0]
+    assert "line 802: time is 'soon'" in open_trips(path).totals.tally.examples["no readable time"][0]
 
 
 NAMES = ["NA", "Saint-Étienne", "Gare, Nord", 'The "Oval"', "12", "null", "a;b", "=1+1"]

@@ -42,6 +42,7 @@ def test_one_column(tmp_path, value):
         ("7.0", "13T07"),
         ("07:59:59.51", "13T07"),
         ("0730", "13T07"),
+        ("730", "13T07"),
         ("12 AM", "13T00"),
         ("12:30 PM", "13T12"),
         ("07:00-08:00", "13T07"),
@@ -57,7 +58,7 @@ def test_date_and_hour(tmp_path, value, hour):
     assert hours(tmp_path, [f"2024-03-13\t{value}"], "date\thour", columns=columns) == [f"2024-03-{hour}"]
 
 
-@pytest.mark.parametrize("value", ["07:00-09:00", "48", "0.25", "730", "13 PM", "7:75", "#DIV/0!"])
+@pytest.mark.parametrize("value", ["48", "0.25", "13 PM", "7:75", "#DIV/0!"])
 def test_an_hour_that_is_not_plain_is_not_guessed(tmp_path, value):
     with pytest.raises(StudyError, match="no readable time"):
         hours(tmp_path, ["2024-03-13\t7", f"2024-03-13\t{value}"], "date\thour")

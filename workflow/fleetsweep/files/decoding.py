@@ -104,7 +104,8 @@ def _as_utf8(block: bytes, label: str, first_line: int, key: str, remarks: Remar
     # Four such bytes in a row are a word in another script; the five single ones mean nothing in Windows-1252.
     if foreign := re.search("[\udc80-\udcff][^\0-\x7f]{3}|[\udc81\udc8d\udc8f\udc90\udc9d]", text):
         line = text.count("\n", 0, foreign.start())
-        shown = block.split(b"\n", line + 1)[line][:60]
+        near = text[max(text.rfind("\n", 0, foreign.start()) + 1, foreign.start() - 20) : foreign.start() + 20]
+        shown = near.partition("\n")[0].encode(errors="surrogateescape")
         raise StudyError(
             f"{label}, line {first_line + line} is neither UTF-8 nor Western European text: {shown!r}. "
             f"Set {key}.encoding (such as cp1251 or shift_jis), or save it as UTF-8."

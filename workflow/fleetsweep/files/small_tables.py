@@ -12,6 +12,7 @@ from fleetsweep.files.layout import Layout, open_layouts
 from fleetsweep.files.numbers import NumberColumn
 from fleetsweep.files.paths import find_files
 from fleetsweep.files.remarks import Remarks
+from fleetsweep.files.table import Row
 from fleetsweep.files.vocabulary import encode
 from fleetsweep.spelling.names import says_total, station_key, tidy
 
@@ -19,15 +20,19 @@ _ALIAS = "alias(?:es)?|from|old(?:name|id)?|platform|former(?:name)?"
 _STATION = "station(?:name|id)?|to|new(?:name|id)?|name|canonical(?:name)?|parent(?:station)?"
 
 
-def read_texts(layout: Layout, roles: Mapping[str, int], skip_totals: bool = True) -> pd.DataFrame:
-    """Tidied text, indexed by line, without blank rows."""
+def read_texts(
+    layout: Layout, roles: Mapping[str, int], skip_totals: bool = True, misfits: list[Row] | None = None
+) -> pd.DataFrame:
+    """Tidied text, indexed by line, without blank rows. A row with too many cells is an error, or goes to `misfits`."""
     frames = [pd.DataFrame(columns=list(roles), index=np.zeros(0, np.int64), dtype=object)]
     for parse in layout.batches(roles.values()):
         batch = parse()
-        for line, cells in batch.misfits:
+        if misfits is not None:
+            misfits += batch.misfits
+        for line, cells in batch.misfits if misfits is None else ():
             raise StudyError(
                 f"{layout.label}, line {line} has {len(cells)} cells, and the header {len(layout.names)}: "
-                f'{cells[:8]}. Put "quotes" around a name or number that holds the delimiter.'
+                f'{cells[:30]}. Put "quotes" around a name or number that holds the delimiter.'
             )
         keep, columns = np.zeros(len(batch.lines), bool), {}
         total = keep.copy()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from fleetsweep.errors import StudyError, listed
 from fleetsweep.files.remarks import Remarks
-from fleetsweep.spelling.names import station_key, station_name
+from fleetsweep.spelling.names import says_missing, station_key, station_name, tidy
 
 NO_STATION, LEFT_OUT = -1, -2
 
@@ -26,7 +26,11 @@ class StationDirectory:
 
     def __init__(self, mentions: Iterable[tuple[str, str]], aliases: Mapping[str, str], remarks: Remarks) -> None:
         self._aliases = {station_key(alias): station_name(name) for alias, name in aliases.items()}
-        mentions = [(station_name(value), station_name(name)) for value, name in mentions if station_key(value)]
+        mentions = [(tidy(value), station_name(name)) for value, name in mentions if station_key(value)]
+        self._missing = _stand_for_missing(mentions) - self._aliases.keys()
+        mentions = [(value, name) for value, name in mentions if station_key(value) not in self._missing]
+        written = _as_written(value for value, _ in mentions)
+        mentions = [(station_name(value), name) for value, name in mentions]
         self._names = {station_key(value): name for value, name in reversed(mentions) if name}
         shared = Counter(map(station_key, self._names.values()))
         self._id_of_name = {
@@ -41,7 +45,7 @@ class StationDirectory:
             if (target := self._resolve(alias)) and self._key(target) in spellings:
                 spellings[self._key(target)][station_name(alias)] = None
         self._index = {key: index for index, key in enumerate(spellings)}
-        known = [tuple(filter(None, texts)) for texts in spellings.values()]
+        known = [tuple(written.get(text, text) for text in texts if text) for texts in spellings.values()]
         shown = [self._names.get(key, texts[0]) for key, texts in zip(spellings, known, strict=True)]
         repeated = Counter(map(station_key, shown))
         self.stations = [
@@ -58,7 +62,7 @@ class StationDirectory:
                 remarks.note(f"{variants[0]!r} was taken to be the station {texts[0]!r}.")
 
     def index(self, value: str) -> int:
-        if not station_key(value):
+        if not station_key(value) or station_key(value) in self._missing:
             return NO_STATION
         target = self._resolve(value)
         return self._index[self._key(target)] if target else LEFT_OUT
@@ -79,3 +83,23 @@ class StationDirectory:
             if len(chain) > len(self._aliases) + 1:
                 raise StudyError(f"demand.aliases runs in a circle: {' → '.join(map(repr, chain))}. Remove one.")
         return chain[-1]
+
+
+def _stand_for_missing(mentions: list[tuple[str, str]]) -> set[str]:
+    """`NA` and its like, where all other ids are numbers, or where it alone has no name beside it."""
+    others = [(value, name) for value, name in mentions if not says_missing(value)]
+    numbered = sum(any(map(str.isdigit, value)) for value, _ in others) >= max(2, 0.9 * len(others))
+    named = bool(others) and all(name for _, name in others)
+    return {
+        station_key(value)
+        for value, name in mentions
+        if says_missing(value) and (not name or says_missing(name)) and (numbered or named)
+    }
+
+
+def _as_written(values: Iterable[str]) -> dict[str, str]:
+    """A code keeps its leading zeros, if it always has them."""
+    spellings: dict[str, set[str]] = {}
+    for value in values:
+        spellings.setdefault(station_name(value), set()).add(value)
+    return {name: min(texts) for name, texts in spellings.items() if len(texts) == 1 and min(texts).isdecimal()}

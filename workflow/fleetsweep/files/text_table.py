@@ -12,6 +12,7 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from fleetsweep.errors import StudyError
+from fleetsweep.files.aligned import RULER, tab_maker
 from fleetsweep.files.decoding import MOST_LINE_BYTES, count_bytes
 from fleetsweep.files.table import HEAD_ROWS, Batch, PendingBatch, Row, batch_of, is_blank
 
@@ -26,9 +27,15 @@ class TextTable:
         declared = re.match(rb'"?sep=(.)"?\r?\n', first)
         if declared:
             first = b"\n" + first[declared.end() :]
-        self._blocks = chain([(1, first)], blocks)
         start = first[: first.find(b"\n", 2**16) + 1 or None]
-        self.delimiter: str | None = declared[1].decode() if declared else _likeliest_delimiter(start.decode())
+        text, rest = start.decode(), first[len(start) :]
+        self.delimiter: str | None = declared[1].decode() if declared else _likeliest_delimiter(text)
+        with_tabs = None if declared else tab_maker(text, self.delimiter or ",")
+        start = RULER.sub("", text, count=1).encode()
+        self._blocks: Iterator[tuple[int, bytes]] = chain([(1, start + rest)], blocks)
+        if with_tabs:
+            self.delimiter, start = "\t", with_tabs(start)
+            self._blocks = ((line, with_tabs(block)) for line, block in self._blocks)
         rows = self._rows(1, start, careful=False)
         self.head = list(islice((row for row in rows if not is_blank(row[1])), HEAD_ROWS))
 

@@ -1,5 +1,6 @@
 """A file's times as local clock hours. What is ambiguous is decided over the whole file, or refused."""
 
+import re
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
@@ -12,6 +13,7 @@ from fleetsweep.config.schema import TripFile
 from fleetsweep.errors import StudyError
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.files.vocabulary import Vocabulary
+from fleetsweep.spelling.names import tidy
 from fleetsweep.spelling.time_text import Clock, Stamp, parse_clock, parse_stamp
 
 FIRST_YEAR, LAST_YEAR = 1971, 2099
@@ -46,13 +48,18 @@ def read_timeline(
     if any(stamp and stamp.order_open for stamp in dates):
         remarks.note(f"{label}: dates are {order.replace('_', ' ')}.")
     days = np.array([_days_since_1970(stamp, order) for stamp in dates], float)
-    times = (
-        [parse_clock(text) for text in clocks.texts] if clocks else [stamp.clock if stamp else None for stamp in dates]
-    )
+    times = _clocks(clocks, label, key, remarks) if clocks else [stamp.clock if stamp else None for stamp in dates]
     if not clocks and not any(times) and any(dates):
         raise StudyError(
             f"{label}, {stamps.example(0)} has no time of day, nor has any other row. "
             f"Name the column of hours as {key}.columns.hour."
+        )
+    if len(set(days[~np.isnan(days)])) > 1 and any(times) and not any(time.minutes for time in times if time):
+        raise StudyError(
+            f"{label}: every row is at midnight, as on "
+            f"{(clocks or stamps).example(next(c for c, t in enumerate(times) if t))}, "
+            "so these are daily totals. A study needs trips by the hour. If a column has it, name it as "
+            f"{key}.columns.hour."
         )
     _check_zones(times, clocks or stamps, file.timezone, label, key, remarks)
     # A date alone among times is midnight, as spreadsheets write it.
@@ -61,9 +68,50 @@ def read_timeline(
     if (minutes >= 24 * 60).any():
         remarks.note(f"{label}: hours of 24 and above were counted on the following day.")
     if clocks:
-        return Timeline(days * 1440, minutes, offsets, file.timezone)
+        return Timeline(
+            _local_days(days, dates, stamps, file, label, key, remarks) * 1440, minutes, offsets, file.timezone
+        )
     minutes += days * 1440
     return Timeline(_local(minutes, offsets, file.timezone) if file.timezone else minutes, None, None, None)
+
+
+def _clocks(column: Vocabulary, label: str, key: str, remarks: Remarks) -> list[Clock | None]:
+    """A spreadsheet drops the zeros of 0730 and 0015, so bare digits are read alike over the whole column."""
+    texts = [re.sub(r"^(\d+)[.,]0$", r"\1", tidy(text)) for text in column.texts]
+    digits = [text for text in texts if text.isascii() and text.isdigit()]
+    if 2 * sum(len(text) > 2 for text in digits) > len(digits):
+        width = 6 if 2 * sum(len(text) > 4 for text in digits) > len(digits) else 4
+        numbers = [int(text) for text in digits]
+        wrong = [text for text in digits if not parse_clock(text.zfill(width))]
+        # Minutes or seconds since midnight, by the quarter hour, would all be multiples of these.
+        counted = all(number % (15 if width == 4 else 900) == 0 for number in numbers)
+        wrong = [text for text in wrong if len(text) <= width]  # a longer one is a total, or a slip
+        if wrong and (counted or len(wrong) > len(digits) / 10):
+            raise StudyError(
+                f"{label}, {column.example(texts.index(wrong[0]))} is no time of day. If the column counts minutes or "
+                f"seconds since midnight, convert it to hours; or name another as {key}.columns.hour."
+            )
+        if short := next((text for text in digits if len(text) == width - 1), None):
+            finding = f"{label}: times such as {short} were read as 0{short[0]}:{short[1:3]}"
+            if counted:
+                remarks.warn(f"{finding}. If they count from midnight, convert them to hours.")
+            else:
+                remarks.note(f"{finding}.")
+        texts = [(text.zfill(width) if len(text) <= width else "") if text.isdigit() else text for text in texts]
+    return list(map(parse_clock, texts))
+
+
+def _local_days(
+    days: Floats, dates: list[Stamp | None], stamps: Vocabulary, file: TripFile, label: str, key: str, remarks: Remarks
+) -> Floats:
+    """Beside a column of hours, a date may be stored as the instant of local midnight, which is another day in UTC."""
+    instants = [stamp.clock if stamp and stamp.clock and stamp.clock.minutes else None for stamp in dates]
+    _check_zones(instants, stamps, file.timezone, label, key, remarks)
+    if not file.timezone:
+        return days
+    minutes = np.array([time.minutes if time and time.offset is not None else 0 for time in instants], float)
+    offsets = np.array([time.offset if time else None for time in instants], float)
+    return _local(days * 1440 + minutes, offsets, file.timezone) // 1440
 
 
 def _days_since_1970(stamp: Stamp | None, order: str) -> int | None:

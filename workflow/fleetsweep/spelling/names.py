@@ -5,6 +5,7 @@ import unicodedata
 
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\u200b\u200e\u200f\ufeff]")
 _TOTAL = re.compile(r"\W*(grand |sub-?)?(totals?|totale|totaal|sum|summe|gesamt|gesamtsumme|suma|somme)\W*")
+_MISSING = {"na", "n/a", "#n/a", "<na>", "nan", "null", "(null)", "none", "nil", "\\n", "unknown", "-", "?", ".", "-1"}
 
 
 def tidy(text: str) -> str:
@@ -32,3 +33,8 @@ def column_key(text: str) -> str:
 
 def says_total(text: str) -> bool:
     return _TOTAL.fullmatch(tidy(text).casefold()) is not None
+
+
+def says_missing(text: str) -> bool:
+    """What R, SQL, pandas and spreadsheets write for no value. Any of them might also be a station's name."""
+    return tidy(text).casefold() in _MISSING

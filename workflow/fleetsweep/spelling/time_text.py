@@ -1,8 +1,9 @@
 """One date or time of day, as people write it."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache
 
 from fleetsweep.spelling.names import tidy
@@ -29,7 +30,7 @@ _CLOCK = re.compile(
     r"(?P<h>\d{1,2})(?:h|[:.h]?(?P<m>[0-5]\d)(?:[:.]?[0-6]\d(?:[.,:]\d+)?)?)? ?(?:(?P<half>[ap])\.? ?m\.?)?"
     r" ?(?P<utc>z|utc|gmt)?(?:(?P<sign>[-+])(?P<oh>[01]\d):?(?P<om>[0-5]\d)?)?"
 )
-_SPAN = re.compile(r"(\d{1,2}(?::\d\d)?(?: ?[ap]m)?) ?(?:-|–|to) ?(\d{1,2}(?::\d\d)?(?: ?[ap]m)?)")
+_SPAN = re.compile(r"(\d{1,2}(?::?\d\d)?(?: ?[ap]m)?) ?(?:-|–|~|to) ?(\d{1,2}(?::?\d\d)?(?: ?[ap]m)?)")
 LAST_SERVICE_HOUR = 47
 
 
@@ -125,3 +126,34 @@ def _from_number(number: float) -> Stamp | None:
     else:
         return None
     return Stamp((moment.year, moment.month, moment.day), False, clock)
+
+
+def is_month(text: str) -> bool:
+    text = tidy(text).casefold()
+    named = re.fullmatch(r"([^\W\d]{3,})\.?[-/ ]*(?:\d{4}|\d\d)", text)
+    numbered = re.fullmatch(r"(?:19|20)\d\d[-/.m]?(?:0[1-9]|1[0-2])|(?:0?[1-9]|1[0-2])[-/.](?:19|20)\d\d", text)
+    return bool(numbered or (named and named[1][:3] in _MONTHS))
+
+
+def is_band(text: str) -> bool:
+    """A span of the day that does not lie within one clock hour."""
+    span = _SPAN.fullmatch(tidy(text).casefold())
+    return bool(span and _clock(span[1]) and _clock(span[2]) and parse_clock(text) is None)
+
+
+def parse_day(text: str) -> date:
+    """A day that can be read in only one way. Raises ValueError with the mend."""
+    stamp = None if re.fullmatch(r"\d{5}(?:\.\d+)?|\d{9,}", text) else parse_stamp(text)
+    if stamp is None or (stamp.clock and stamp.clock.minutes not in (0, 24 * 60 - 1)):
+        raise ValueError("give a whole day, best as year-month-day, such as 2025-08-12")
+    first, second, third = stamp.parts
+    readings = [(third, second, first), (third, first, second)] if stamp.order_open else [stamp.parts]
+    days = set()
+    for year, month, day in readings:
+        with suppress(ValueError):
+            days.add(date(year, month, day))
+    if not days:
+        raise ValueError("there is no such day")
+    if len(days) > 1 or min(days).year < 100:
+        raise ValueError("that can be read in more than one way; write it as year-month-day, such as 2025-08-12")
+    return days.pop()

@@ -1,0 +1,125 @@
+"""Tables of trips in other shapes, seen as a row for each time and pair."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fleetsweep.errors import StudyError
+from fleetsweep.files.cells import texts_of
+from fleetsweep.files.column_names import DESTINATION, ORIGIN
+from fleetsweep.files.layout import Layout
+from fleetsweep.files.numbers import is_number
+from fleetsweep.files.remarks import Remarks
+from fleetsweep.files.table import Batch, PendingBatch, Row
+from fleetsweep.files.unfit import refuse_bands
+from fleetsweep.files.vocabulary import encode
+from fleetsweep.spelling.names import says_total, tidy
+from fleetsweep.spelling.time_text import parse_clock, parse_stamp
+
+_HOUR_HEADING = re.compile(
+    r"(?:(?:hour|hora|hr|h|x|t|trips|count)[ _]?)?(\d.*?)(?: ?(?:uhr|hrs?|時|时|시))?", re.IGNORECASE
+)
+_DATE_PARTS = ("year|yr|jahr|ano|annee", "month|monat|mes|mois", "day|dayofmonth|tag|dia|jour")
+
+
+@dataclass
+class _View:
+    label: str
+    delimiter: str | None
+    head: list[Row]
+    read: Callable[[list[int]], Iterator[PendingBatch]]
+
+    def batches(self, first_line: int, width: int, columns: list[int]) -> Iterator[PendingBatch]:
+        return self.read(columns)
+
+
+def in_long_form(layout: Layout, given: Mapping[str, str], remarks: Remarks) -> Layout:
+    return _hours_down(_with_date(layout, given, remarks), given, remarks)
+
+
+def _viewed(
+    layout: Layout, names: list[str], sample: list[list[str]], read: Callable[[list[int]], Iterator[PendingBatch]]
+) -> Layout:
+    return Layout(_View(layout.label, layout.table.delimiter, [], read), layout.key, names, sample, layout.first_line)
+
+
+def _as_text(column: pa.Array) -> pa.Array:
+    coded = encode(column)
+    return pa.array(list(map(tidy, coded.texts)), pa.string()).take(coded.codes)
+
+
+def _with_date(layout: Layout, given: Mapping[str, str], remarks: Remarks) -> Layout:
+    """Adds a column `date`, if all that the table has is a year, a month and a day."""
+    parts = [column for pattern in _DATE_PARTS for column in layout.matching(pattern)[:1]]
+    width = len(layout.names)
+    if len(parts) < 3 or not layout.mostly(parts[2], str.isdecimal) or layout.matching("date") or "time" in given:
+        return layout
+    if any(
+        layout.mostly(column, lambda value: not value.isdecimal() and parse_stamp(value)) for column in range(width)
+    ):
+        return layout
+    remarks.note(f"{layout.label}: 'date' was made from {', '.join(map(layout.describe, parts))}.")
+
+    def joined(parse: PendingBatch, columns: list[int]) -> Batch:
+        batch = parse()
+        date, stored = pc.binary_join_element_wise(*map(_as_text, batch.columns[:3]), "-"), iter(batch.columns[3:])
+        return Batch([date if column == width else next(stored) for column in columns], batch.lines, batch.misfits)
+
+    def read(columns: list[int]) -> Iterator[PendingBatch]:
+        return (
+            partial(joined, parse, columns) for parse in layout.batches([*parts, *(c for c in columns if c < width)])
+        )
+
+    sample = [[*row, "-".join(row[part] for part in parts)] for row in layout.sample]
+    return _viewed(layout, [*layout.names, "date"], sample, read)
+
+
+def _hours_down(layout: Layout, given: Mapping[str, str], remarks: Remarks) -> Layout:
+    """If the hours stand across the columns, gives each cell a row, with the columns `hour` and `trips`."""
+    headings = {
+        column: found[1] for column, name in enumerate(layout.names) if (found := _HOUR_HEADING.fullmatch(name))
+    }
+    has_pair = all(
+        role in given or layout.matching(side) for role, side in (("origin", ORIGIN), ("destination", DESTINATION))
+    )
+    if len(headings) < 2 or not has_pair or given.keys() & {"count", "forecast", "hour"}:
+        return layout
+    refuse_bands(layout, list(headings.values()), "its header")
+    hours = {
+        column: text
+        for column, text in headings.items()
+        if parse_clock(text.zfill(4) if len(text) == 3 and text.isdecimal() else text)
+    }
+    if len(hours) < 2 or layout.matching("hour|hora|hr"):
+        return layout
+    for column in range(min(hours), max(hours)):
+        if column not in hours and not says_total(layout.names[column]) and layout.mostly(column, is_number):
+            raise StudyError(
+                f"{layout.label}: {layout.describe(column)} stands among the hours of its header, but is no hour. "
+                "Mend it."
+            )
+    remarks.note(f"{layout.label}: the hours were taken from its header, and each cell counts as a row.")
+    kept = [column for column, name in enumerate(layout.names) if column not in hours and not says_total(name)]
+
+    def stacked(parse: PendingBatch, columns: list[int]) -> Batch:
+        batch = parse()
+        rows, stored = len(batch.lines), iter(batch.columns[len(hours) :])
+        trips = pa.concat_arrays([_as_text(column) for column in batch.columns[: len(hours)]])
+        filled = np.flatnonzero(~np.isin(np.array(texts_of(trips), object), ("", "-", "–")))
+        filled = filled[np.argsort(filled % max(rows, 1), kind="stable")]
+        hour, row = np.divmod(filled, max(rows, 1))
+        made = {len(kept): pa.array(list(hours.values())).take(hour), len(kept) + 1: trips.take(filled)}
+        arrays = [made[column] if column in made else next(stored).take(row) for column in columns]
+        return Batch(arrays, np.asarray(batch.lines)[row], batch.misfits)
+
+    def read(columns: list[int]) -> Iterator[PendingBatch]:
+        stored = [*hours, *(kept[column] for column in columns if column < len(kept))]
+        return (partial(stacked, parse, columns) for parse in layout.batches(stored))
+
+    sample = [[*(row[column] for column in kept), text, row[at]] for row in layout.sample for at, text in hours.items()]
+    return _viewed(layout, [*(layout.names[column] for column in kept), "hour", "trips"], sample, read)
