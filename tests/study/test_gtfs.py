@@ -3,6 +3,7 @@ import shutil
 import numpy as np
 import pytest
 
+from fleetsweep.config.schema import GtfsFeed
 from fleetsweep.errors import StudyError
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.study.gtfs.journeys import read_gtfs
@@ -23,12 +24,12 @@ def feed(tmp_path, trips, stops=STOPS, **tables):
             arrival, departure = ("" if time == "-" else f"{time}:00" for time in (times.split("/") * 2)[:2])
             text += f"t{trip},{arrival},{departure},{stop},{order},{','.join(rest).replace('-', '')}\n"
     for name, content in (tables | {"stops": stops, "stop_times": text}).items():
-        write(tmp_path / "feed", f"{name}.txt", content)
+        write(tmp_path / "feed", f"{name.rstrip('_')}.txt", content)
     return str(tmp_path / "feed")
 
 
-def ride(path, origin="A", destination="B"):
-    return read_gtfs(path, stations(origin, destination), Remarks())[0][0, 1]
+def ride(path, origin="A", destination="B", remarks=None, **settings):
+    return read_gtfs(GtfsFeed(path=path, **settings), stations(origin, destination), remarks or Remarks())[0][0, 1]
 
 
 @pytest.mark.parametrize(
@@ -68,7 +69,7 @@ def test_platforms_belong_to_their_parent_or_namesake(tmp_path):
 
 def test_namesakes_far_apart_are_not_guessed(tmp_path):
     with pytest.raises(StudyError, match="separate stops"):
-        ride(feed(tmp_path, ["A 8:00, B 8:10"], STOPS + "B2,,B Street,51,1,\n"), "A", "B Street")
+        ride(feed(tmp_path, ["A 8:00, B 8:10", "A 8:00, B2 9:00"], STOPS + "B2,,B Street,51,1,\n"), "A", "B Street")
 
 
 def test_transfers(tmp_path):
@@ -93,3 +94,79 @@ def test_faults_name_the_table_and_line(tmp_path):
     (tmp_path / "feed/stops.txt").unlink()
     with pytest.raises(StudyError, match=r"has no stops\.txt"):
         ride(str(tmp_path / "feed"))
+
+
+WEEK = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"
+
+
+def near(*rows):
+    """More stops, each some metres north of one of the five."""
+    return STOPS + "".join(
+        f"{stop},,{stop} bay,{50 + metres / 111_195},{(101 + 'ABCDE'.index(stop[0])) / 100},\n" for stop, metres in rows
+    )
+
+
+def test_successive_stops_are_not_joined_however_near(tmp_path):
+    path = feed(tmp_path, ["A 8:00, B1 8:10, B 8:14"], near(("B1", 30)))
+    assert (ride(path), ride(path, "A", "B1")) == (14, 10)
+
+
+def test_two_of_the_studys_stations_are_not_joined_and_a_walk_saves_the_long_way_round(tmp_path):
+    path = feed(tmp_path, ["A 8:00, B 8:10, E 9:00, B1 9:50"], near(("B1", 80)))
+    minutes = read_gtfs(GtfsFeed(path=path), stations("A", "B", "B1"), remarks := Remarks())[0]
+    assert minutes[0, 1:].tolist() == pytest.approx([10, 11]) and "a short walk" in remarks.notes[-1]
+
+
+def test_a_change_between_near_stops_needs_no_row_unless_one_forbids_it(tmp_path):
+    trips = ["A 8:00, C 8:10", "C1 9:00, B 9:05"]
+    assert ride(feed(tmp_path, trips, near(("C1", 40)))) == 15
+    assert ride(feed(tmp_path, trips, near(("C1", 40))), join_metres=0) == np.inf
+    assert ride(feed(tmp_path, trips, near(("C1", 160)))) == pytest.approx(17)
+    assert ride(feed(tmp_path, trips, near(("C1", 40)), transfers=TRANSFERS + "C,C1,2,240\n")) == 19
+    assert ride(feed(tmp_path, trips, near(("C1", 40)), transfers=TRANSFERS + "C,C1,3,\n")) == np.inf
+
+
+def test_staying_aboard_and_pathways_through_a_hall(tmp_path):
+    trips = ["A 8:00, C 8:10", "D 9:00, B 9:05"]
+    assert ride(feed(tmp_path / "seat", trips, transfers="from_trip_id,to_trip_id,transfer_type\nt0,t1,4\n")) == 15
+    ways = "from_stop_id,to_stop_id,is_bidirectional,traversal_time,length\nC,E,0,60,\nD,E,{},,160\n"
+    assert ride(feed(tmp_path, trips, pathways=ways.format(1))) == pytest.approx(18)
+    assert ride(feed(tmp_path, trips, pathways=ways.format(0))) == np.inf
+
+
+def test_trips_weigh_by_the_days_that_they_run_and_a_rare_ride_is_a_last_resort(tmp_path):
+    calendar = WEEK + "week,1.0,1.0,1.0,1,1,0,0,20240101.0,20241231\nsun,0,0,0,0,0,0,1,20240101,20241231\n"
+    dates = "service_id,date,exception_type\nfair,20240704,1\n"
+
+    def with_services(trips, *services):
+        rows = "".join(f"t{trip},{service}\n" for trip, service in enumerate(services))
+        return ride(
+            feed(tmp_path, trips, calendar=calendar, calendar_dates=dates, trips_="trip_id,service_id\n" + rows)
+        )
+
+    assert with_services(["A 8:00, B 8:10", "A 8:00, B 8:06", "A 9:00, B 9:06"], "week", "sun", "sun") == 10
+    assert with_services(["A 8:00, B 8:50", "A 8:00, C 8:06", "C 9:00, B 9:06"], "fair", "week", "week") == 12
+    assert with_services(["A 8:00, B 8:50", "A 8:00, C 8:06"], "fair", "week") == 50
+
+
+def test_modes_and_routes_can_be_chosen(tmp_path):
+    routes = "route_id,route_short_name,route_type\nr0,X1,702\nr1,S,109\nr2,7,3\n"
+    trips = ["A 8:00, B 8:20", "A 8:00, B 8:05", "A 8:00, B 8:30"]
+    path, remarks = feed(tmp_path, trips, routes=routes, trips_="trip_id,route_id\nt0,r0\nt1,r1\nt2,r2\n"), Remarks()
+    assert ride(path, remarks=remarks) == 20 and "mix bus and rail" in remarks.warnings[0]
+    assert (ride(path, modes="bus"), ride(path, modes="rail"), ride(path, routes=["7"])) == (25, 5, 30)
+    with pytest.raises(StudyError, match=r"gtfs\.routes.*'X2'"):
+        ride(path, routes=["X2"])
+
+
+def test_one_bad_row_costs_neither_the_feed_nor_the_trip(tmp_path):
+    for middle in ("Z 8:05", "C noon", "C 3:00", "C 18:00"):
+        remarks = Remarks()
+        assert ride(feed(tmp_path, [f"A 8:00, {middle}, D 8:08, B 8:10, E -"]), remarks=remarks) == 10
+        assert "stop_times.txt, line 5" in remarks.warnings[0]
+    assert ride(feed(tmp_path, ["A 23:50, C 23:59/00:01, B 00:07"])) == 17
+
+
+def test_a_station_that_no_trip_serves_is_named(tmp_path):
+    with pytest.raises(StudyError, match=r"no trip of feed calls at 'E Street' \(E\)"):
+        ride(feed(tmp_path, ["A 8:00, B 8:10"]), "A", "E")

@@ -1,90 +1,75 @@
-"""A feed's stops, grouped into places where one can change, and matched to the study's stations."""
+"""A feed's stops, and which of them each of the study's stations means."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from itertools import chain
 
 import numpy as np
 import pandas as pd
 
-from fleetsweep.arrays import Floats
-from fleetsweep.errors import StudyError
-from fleetsweep.files.remarks import Remarks
 from fleetsweep.files.station_directory import Station
 from fleetsweep.spelling.names import station_key
-from fleetsweep.study.coordinates import kilometres
-from fleetsweep.study.gtfs.feed import KEY, numbers, refuse_first
-from fleetsweep.study.matching import refuse_unmatched
+from fleetsweep.study.coordinates import WALKING_KMH, kilometres
+from fleetsweep.study.gtfs.feed import Feed
 
-_SAME_PLACE_KILOMETRES = 0.15
+Match = tuple[str, list[list[int]]]  # the column that fits, and for each spelling the stations (top rows) that it fits
 
 
 class Stops:
-    """`place` maps each stop_id to a number. The study's stations are places 0, 1, 2 and so on."""
+    """Stops are known by their row. `parent` is the row of each one's station, or its own."""
 
-    def __init__(self, table: pd.DataFrame, stations: Sequence[Station], label: str, remarks: Remarks) -> None:
-        refuse_first(table.stop_id[table.stop_id.duplicated()], "stops.txt", "An earlier stop has that id; change one.")
-        self._table = table.reset_index(drop=True)
-        self._points = np.column_stack([numbers(table, column, "stops.txt") for column in ("stop_lat", "stop_lon")])
-        self.parents = set(table.parent_station)
-        self._group = self._under_parents()
-        self._join_namesakes(remarks)
-        self._keys = {column: self._table[column].map(station_key) for column in ("stop_id", "stop_code", "stop_name")}
-        matches = [self._match(station, label) for station in stations]
-        missing = [station for station, groups in zip(stations, matches, strict=True) if not groups]
-        refuse_unmatched(missing, [*table.stop_name, *table.stop_id], label)
-        places = self._group + len(stations)
-        for index, groups in enumerate(matches):
-            members = np.isin(self._group, groups)
-            if (earlier := places[members].min()) < index:
-                raise StudyError(
-                    f"{KEY}: {stations[earlier].name!r} and {stations[index].name!r} are one station in {label}. "
-                    "Join them in demand.aliases."
-                )
-            places[members] = index
-        self.place = pd.Series(places, self._table.stop_id)
-        self.coordinates: Floats = (
-            pd.DataFrame(self._points).groupby(places).mean().reindex(range(places.max() + 1)).to_numpy()
-        )
+    def __init__(self, feed: Feed, calls: pd.DataFrame) -> None:
+        table = feed.tables["stops"].drop_duplicates()
+        feed.skip("stops", table.stop_id[table.stop_id.duplicated()], "which an earlier stop has")
+        table = table.drop_duplicates("stop_id")
+        self.points = np.column_stack([feed.numbers("stops", table[column]) for column in ("stop_lat", "stop_lon")])
+        # 0, 0 is how exports say that they do not know.
+        self.points[~self.points.any(axis=1) | ~(np.abs(self.points) <= (90, 180)).all(axis=1)] = np.nan
+        self.table = table.reset_index(drop=True)
+        self.row_of = {stop: row for row, stop in enumerate(table.stop_id)}
+        above = np.array([self.row_of.get(stop, row) if stop else row for row, stop in enumerate(table.parent_station)])
+        self.parent = above[above]  # a boarding area belongs to a platform, and that to a station
+        self.is_called_at = table.stop_id.isin(calls.stop).to_numpy()
+        self.is_platform = self.is_called_at | self.is_called_at[above]
+        self.is_served = np.isin(self.parent, self.parent[self.is_called_at])
+        self._spellings: list[tuple[str, dict[str, list[int]], Callable[[str], str]]] = [
+            ("stop_id", self._rows_by(table.stop_id), str),
+            *(
+                (column, self._rows_by(table[column].map(station_key)), station_key)
+                for column in ("stop_id", "stop_code", "stop_name")
+            ),
+        ]
 
-    def _under_parents(self) -> np.ndarray:
-        row_of = {stop: row for row, stop in enumerate(self._table.stop_id)}
-        parent = np.array(
-            [row_of.get(stop, row) if stop else row for row, stop in enumerate(self._table.parent_station)]
-        )
-        return parent[parent]  # a boarding area belongs to a platform, and that to a station
+    def minutes_on_foot(self, one: int, other: int) -> float:
+        return float(np.nan_to_num(kilometres(self.points[one], self.points[other]))) / WALKING_KMH * 60
 
-    def _join_namesakes(self, remarks: Remarks) -> None:
-        """Many feeds list platforms, or the two sides of a street, with no parent station."""
-        table, joined = self._table, 0
-        sizes = np.bincount(self._group, minlength=len(table))
-        loose = table[(sizes == 1) & (table.stop_name != "")]
-        for rows in loose.groupby(loose.stop_name.map(station_key)).groups.values():
-            for place, row in enumerate(rows[1:], 1):
-                near = kilometres(self._points[row], self._points[rows[:place]]) <= _SAME_PLACE_KILOMETRES
-                if near.any():
-                    self._group[row], joined = self._group[rows[near.argmax()]], joined + 1
-        if joined:
-            remarks.note(f"GTFS: {joined:,} stops were joined to a stop of the same name within 150 m.")
+    def describe(self, row: int) -> str:
+        stop = self.table.iloc[row]
+        return f"{stop.stop_name!r} ({stop.stop_id})" if stop.stop_name else repr(stop.stop_id)
 
-    def _match(self, station: Station, label: str) -> list[int]:
-        """By id, else code, else name. Aliases may bring several stops together."""
-        found = {}
-        for column, keys in self._keys.items():
-            by_spelling = [sorted(set(self._group[keys == key])) for key in station.keys]
+    def match(self, station: Station) -> Match | None:
+        """By the very id, else a like id, code or name. What no trip serves counts only if nothing else fits."""
+        return self._match(station, served_only=True) or self._match(station, served_only=False)
+
+    def _match(self, station: Station, served_only: bool) -> Match | None:
+        found = []
+        for column, rows_by, fold in self._spellings:
+            rows = [rows_by.get(text, []) for text in dict.fromkeys(map(fold, station.known_as))]
+            by_spelling = [
+                sorted({int(self.parent[row]) for row in some if self.is_served[row] or not served_only})
+                for some in rows
+            ]
             if any(by_spelling):
-                found[column] = by_spelling
+                found.append((column, by_spelling))
         if not found:
-            return []
-        column, by_spelling = next(iter(found.items()))
-        named = set(chain(*found.get("stop_name", [])))
-        if len(station.keys) > 1 and named and named.isdisjoint(chain(*by_spelling)):
-            # The id fits by chance, in another system's numbering: the name is the better witness.
-            column, by_spelling = "stop_name", found["stop_name"]
-        for groups in by_spelling:
-            if len(groups) > 1:
-                ids = " and ".join(map(repr, self._table.stop_id[groups[:4]]))
-                raise StudyError(
-                    f"{KEY}: {station.name!r} fits the {column} of separate stops in {label}: {ids}. "
-                    "Map it to one of these ids in demand.aliases."
-                )
-        return list(chain(*by_spelling))
+            return None
+        named = set(chain(*found[-1][1])) if found[-1][0] == "stop_name" else set()
+        # Then the id fits by chance, in another system's numbering: the name is the better witness.
+        by_chance = len(station.keys) > 1 and named and named.isdisjoint(chain(*found[0][1]))
+        return found[-1] if by_chance else found[0]
+
+    @staticmethod
+    def _rows_by(texts: pd.Series) -> dict[str, list[int]]:
+        rows: dict[str, list[int]] = {}
+        for row, text in enumerate(texts):
+            rows.setdefault(text, []).append(row)
+        return rows

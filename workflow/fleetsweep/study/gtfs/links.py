@@ -1,0 +1,77 @@
+"""What transfers.txt and pathways.txt say of getting from one stop to another."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
+
+from fleetsweep.study.coordinates import WALKING_KMH
+from fleetsweep.study.gtfs.feed import Feed
+from fleetsweep.study.gtfs.stops import Stops
+
+_NOT_POSSIBLE, _IN_SEAT, _SAME_VEHICLE = 3, 4, 5
+
+
+@dataclass(frozen=True)
+class StatedLinks:
+    """Between rows of stops.txt."""
+
+    minutes: dict[tuple[int, int], float]
+    barred: set[tuple[int, int]]
+
+
+def stated_links(feed: Feed, stops: Stops, calls: pd.DataFrame) -> StatedLinks:
+    links = StatedLinks(_pathways(feed, stops), set())
+    table = feed.tables["transfers"]
+    table = table.assign(
+        kind=feed.numbers("transfers", table.transfer_type), wait=feed.numbers("transfers", table.min_transfer_time)
+    )
+    # Between two trips of one vehicle the stops may be left out: they are the end of one and the start of the other.
+    linked, ends = table.kind.isin([_IN_SEAT, _SAME_VEHICLE]), calls.groupby("trip").stop
+    for side, stop_of_trip in (("from", ends.last()), ("to", ends.first())):
+        implied = table[f"{side}_trip_id"].map(stop_of_trip).astype(object).fillna("")
+        table[f"{side}_stop_id"] = table[f"{side}_stop_id"].mask(linked & (table[f"{side}_stop_id"] == ""), implied)
+    for row in _between_known_stops(feed, "transfers", table, stops).itertuples():
+        pair = row.start, row.end
+        if row.kind != _NOT_POSSIBLE:
+            minutes = (
+                0.0 if row.kind == _IN_SEAT else stops.minutes_on_foot(*pair) if np.isnan(row.wait) else row.wait / 60
+            )
+            links.minutes[pair] = min(max(minutes, 0.0), links.minutes.get(pair, np.inf))
+        elif not (row.from_route_id or row.to_route_id or row.from_trip_id or row.to_trip_id):
+            links.barred.add(pair)
+    return links
+
+
+def _between_known_stops(feed: Feed, name: str, table: pd.DataFrame, stops: Stops) -> pd.DataFrame:
+    table = table[(table.from_stop_id != "") & (table.to_stop_id != "")]
+    for column in ("from_stop_id", "to_stop_id"):
+        known = table[column].isin(stops.row_of.keys())
+        feed.skip(name, table[column][~known], "which stops.txt lacks")
+        table = table[known]
+    return table.assign(start=table.from_stop_id.map(stops.row_of), end=table.to_stop_id.map(stops.row_of))
+
+
+def _pathways(feed: Feed, stops: Stops) -> dict[tuple[int, int], float]:
+    """The quickest walk between the platforms of different stations, through any halls and entrances."""
+    table = _between_known_stops(feed, "pathways", feed.tables["pathways"], stops)
+    if table.empty:
+        return {}
+    by_length = feed.numbers("pathways", table.length) / 1000 / WALKING_KMH * 60
+    by_distance = pd.Series(list(map(stops.minutes_on_foot, table.start, table.end)), table.index)
+    minutes = (feed.numbers("pathways", table.traversal_time) / 60).fillna(by_length).fillna(by_distance)
+    table = table.assign(minutes=minutes.clip(lower=0))
+    back = table[feed.numbers("pathways", table.is_bidirectional) != 0].rename(columns={"start": "end", "end": "start"})
+    steps = pd.concat([table, back]).groupby(["start", "end"]).minutes.min().reset_index()
+    graph = csr_matrix((steps.minutes, (steps.start, steps.end)), shape=(len(stops.table),) * 2)
+    platforms = np.array([row for row in np.union1d(steps.start, steps.end) if stops.is_platform[row]], np.int64)
+    walks: dict[tuple[int, int], float] = {}
+    for start in platforms.tolist():
+        times = dijkstra(graph, indices=start)[platforms]
+        reached = np.isfinite(times) & (stops.parent[platforms] != stops.parent[start])
+        walks |= {
+            (start, end): time for end, time in zip(platforms[reached].tolist(), times[reached].tolist(), strict=True)
+        }
+    return walks

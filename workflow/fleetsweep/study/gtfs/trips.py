@@ -1,0 +1,96 @@
+"""A feed's trips: the route and mode of each, and how often it runs."""
+
+import numpy as np
+import pandas as pd
+
+from fleetsweep.errors import StudyError, did_you_mean, listed
+from fleetsweep.spelling.names import station_key
+from fleetsweep.study.gtfs.calendar import Calendar
+from fleetsweep.study.gtfs.feed import KEY, Feed
+
+_MODES = {
+    0: "tram",
+    1: "metro",
+    2: "rail",
+    3: "bus",
+    4: "ferry",
+    5: "cable",
+    6: "cable",
+    7: "cable",
+    11: "bus",
+    12: "metro",
+}
+# The extended route types, by their hundreds.
+_EXTENDED = {1: "rail", 2: "bus", 3: "rail", 4: "metro", 5: "metro", 6: "metro", 7: "bus", 8: "bus", 9: "tram"}
+_EXTENDED |= {10: "ferry", 12: "ferry", 13: "cable", 14: "cable"}
+_NAMES = ["route_id", "route_short_name", "route_long_name"]
+
+
+def chosen_trips(feed: Feed, calendar: Calendar) -> pd.DataFrame:
+    """By trip_id: route_id, service_id, mode, `days` that it runs, and `runs` on each of those days."""
+    ids = pd.Index(feed.tables["stop_times"].trip_id.unique(), name="trip_id")
+    trips = feed.tables["trips"].drop_duplicates("trip_id").set_index("trip_id").reindex(ids, fill_value="")
+    routes = feed.tables["routes"].drop_duplicates("route_id")
+    kinds = feed.numbers("routes", routes.route_type).dropna().astype(int)
+    modes = kinds.map(lambda kind: _MODES.get(kind) or _EXTENDED.get(kind // 100, "other"))
+    trips["mode"] = (
+        trips.route_id.map(dict(zip(routes.route_id[modes.index], modes, strict=True))).astype(object).fillna("")
+    )
+    trips = _on_chosen_routes(feed, routes, _of_chosen_modes(feed, trips))
+    trips = trips.assign(days=_days(feed, calendar, trips), runs=departures(feed).groupby("trip_id").size())
+    return trips.fillna({"runs": 1}).astype({"runs": int}).query("days > 0")
+
+
+def departures(feed: Feed) -> pd.DataFrame:
+    """A trip in frequencies.txt stands for many: the trip_id and the starting second of each."""
+    name, table = "frequencies", feed.tables["frequencies"]
+    start, end = feed.seconds(name, table.start_time), feed.seconds(name, table.end_time)
+    headway = feed.numbers(name, table.headway_secs)
+    end = end.where(end > start - 12 * 3600, end + 24 * 3600)  # written as the next morning's clock
+    feed.skip(name, table.headway_secs[(headway < 1) | (table.headway_secs == "")], "which is no headway")
+    feed.skip(name, table.end_time[(end <= start) | (table.end_time == "")], "which is not after start_time")
+    usable = (headway >= 1) & (end > start)
+    rows = zip(table.trip_id[usable], start[usable], end[usable], headway[usable], strict=True)
+    return pd.DataFrame(
+        [(trip, second) for trip, *span in rows for second in np.arange(*span)], columns=["trip_id", "start"]
+    )
+
+
+def _of_chosen_modes(feed: Feed, trips: pd.DataFrame) -> pd.DataFrame:
+    present = sorted(set(trips["mode"]) - {""})
+    for mode in feed.settings.modes:
+        if mode not in present:
+            has = f"It has {listed(present)}." if present else "Its routes.txt and trips.txt give no modes."
+            raise StudyError(f"{KEY}.modes: {feed.label} has no {mode!r} trips. {has}")
+    return trips[trips["mode"].isin(feed.settings.modes)] if feed.settings.modes else trips
+
+
+def _on_chosen_routes(feed: Feed, routes: pd.DataFrame, trips: pd.DataFrame) -> pd.DataFrame:
+    chosen: set[str] = set()
+    for name in feed.settings.routes:
+        found = routes.route_id[routes.route_id == name]
+        found = (
+            found if len(found) else routes.route_id[(routes[_NAMES].map(station_key) == station_key(name)).any(axis=1)]
+        )
+        if not trips.route_id.isin([*found, name]).any():
+            known = [text for text in routes[routes.route_id.isin(trips.route_id)][_NAMES].to_numpy().ravel() if text]
+            hint = did_you_mean(name, known) or f" It has {listed(dict.fromkeys(known))}."
+            raise StudyError(f"{KEY}.routes: {feed.label} has no trips on a route {name!r}.{hint}")
+        chosen |= {*found, name}
+    return trips[trips.route_id.isin(chosen)] if chosen else trips
+
+
+def _days(feed: Feed, calendar: Calendar, trips: pd.DataFrame) -> pd.Series:
+    days = trips.service_id.map({service: running.sum() for service, running in calendar.running.items()}).astype(float)
+    if not (days > 0).any():
+        if calendar.running:
+            feed.remarks.warn("GTFS: by its calendar no trip ever runs, so the calendar was not used.")
+        return pd.Series(1, trips.index)
+    if len(unknown := trips[days.isna()]):
+        feed.remarks.warn(
+            f"GTFS: {len(unknown):,} trips, such as {unknown.index[0]!r}, have no service in the calendar. "
+            "Each counts as running on one day."
+        )
+    if idle := int((days == 0).sum()):
+        feed.remarks.note(f"GTFS: {idle:,} trips run on no day of the calendar, and were left out.")
+    return days.fillna(1).astype(int)
