@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fleetsweep.config.schema import StudyFile
-from fleetsweep.study.demand import describe_totals
+from fleetsweep.config.schema import Demand, StudyFile
+from fleetsweep.files.remarks import Remarks
+from fleetsweep.study.demand import describe_totals, open_demand
 from fleetsweep.study.prepare import prepare_study
-from tables import open_trips
 
 
 @pytest.mark.parametrize(
@@ -25,10 +25,12 @@ from tables import open_trips
     ],
 )
 def test_totals_and_busiest_hour(external, name, expected):
-    totals = describe_totals(open_trips(str(external / "data" / name)))
+    totals = describe_totals(open_demand(Demand(path=str(external / "data" / name)), 6, remarks := Remarks()))
     keys = ("rows", "same_station_trips", "trips", "busiest_hour", "busiest_hour_trips")
     assert tuple(getattr(totals, key) for key in keys) == expected
-    assert not totals.dropped
+    assert not totals.dropped and not [
+        warning for warning in remarks.warnings if "as it lacks the columns" not in warning
+    ]
 
 
 def prepared(external, demand, source, file, stations=6):
@@ -53,5 +55,7 @@ def test_bengalurus_feed_gives_the_known_times(external, name):
     ],
 )
 def test_other_sources_give_a_network(external, demand, source, file, stations, most_minutes):
-    minutes = prepared(external, demand, source, file, stations).travel[~np.eye(6, dtype=bool)]
+    study = prepared(external, demand, source, file, stations)
+    minutes = study.travel[~np.eye(6, dtype=bool)]
+    assert not [warning for warning in study.facts.warnings if "GTFS" in warning or "round trip" in warning]
     assert 0.5 < minutes.min() < minutes.max() < most_minutes

@@ -12,7 +12,7 @@ from fleetsweep.outputs.answer import answer
 from fleetsweep.outputs.cautions import warnings
 from fleetsweep.outputs.export import as_text
 from fleetsweep.outputs.results import Results
-from fleetsweep.outputs.wording import number, percent, step_label, with_interval
+from fleetsweep.outputs.wording import count, number, percent, step_label, with_interval
 
 
 def render_report(results: Results, figures: dict[str, bytes], provenance: dict[str, Any]) -> str:
@@ -23,7 +23,7 @@ def render_report(results: Results, figures: dict[str, bytes], provenance: dict[
         "interval": with_interval,
         "route": as_text,
         "limit": _limit,
-        "count": _count,
+        "count": count,
         "percent": percent,
         "step": step_label,
     }
@@ -52,7 +52,3 @@ def _without_blanks(value: Any) -> Any:
 
 def _limit(row: dict[str, Any], name: str) -> str:
     return with_interval(row, f"{name}_rmsne") if row[f"{name}_status"] == FOUND else row[f"{name}_status"]
-
-
-def _count(value: float) -> str:
-    return f"{value:,.0f}"

@@ -13,6 +13,11 @@ def number(value: float, digits: int = 2) -> str:
     return f"{round(value, digits) + 0.0:,.{digits}f}".replace("-", "−")
 
 
+def count(value: float) -> str:
+    """Of trips, which estimates make fractional."""
+    return f"{value:,.1f}".removesuffix(".0")
+
+
 def money(value: float, _digits: int = 0) -> str:
     """To three significant figures: the estimate bears no more."""
     return number(float(f"{value:.3g}"), 0)

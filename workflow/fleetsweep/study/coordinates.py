@@ -17,8 +17,9 @@ from fleetsweep.spelling.names import station_key
 from fleetsweep.study.matching import refuse_unmatched
 
 _KEY = "network.coordinates"
+WALKING_KMH = 4.8
 _EARTH_KILOMETRES = 6371.0088
-_OF = "(?:start|origin|from)?(?:station|stop|estacion|kiosk|dock|location)?"
+_OF = "(?:start|origin|from)?(?:station|stop|estacion|kiosk|dock|location|complex)*"
 _STATION = f"{_OF}(?:id|code|num|number|no|name|nombre|shortname)|station|stop|estacion"
 _PATTERNS = {
     "station": _STATION,
@@ -47,9 +48,9 @@ def read_coordinates(file: CoordinateFile, stations: Sequence[Station], remarks:
     found = [rows[rows.key.isin(station.keys)] for station in stations]
     missing = [station for station, matches in zip(stations, found, strict=True) if matches.empty]
     refuse_unmatched(missing, rows.station.unique(), ", ".join(path.name for path in paths))
-    points = np.array([_point(matches, remarks) for matches in found])
+    points = np.array([_point(matches, remarks) for matches in found]).reshape(-1, 2)
     distances = kilometres(points[:, None], points)
-    if distances.max() > _FARTHEST_KILOMETRES:
+    if distances.max(initial=0) > _FARTHEST_KILOMETRES:
         stray = found[int(distances.sum(axis=1).argmax())].iloc[0]
         raise StudyError(
             f"{stray.place}: {stray.station!r}, at {stray.written}, is {distances.max():,.0f} km from another "

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from fleetsweep.arrays import Floats, Hours
-from fleetsweep.config.schema import Demand
-from fleetsweep.errors import StudyError, did_you_mean, listed
+from fleetsweep.config.schema import Demand, Network
+from fleetsweep.errors import Problems, StudyError, did_you_mean, listed
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.files.row_tally import Tally
 from fleetsweep.files.small_tables import read_aliases
@@ -16,6 +17,7 @@ from fleetsweep.files.trips import Totals, Trips
 from fleetsweep.spelling.names import station_key
 from fleetsweep.study import synthetic
 from fleetsweep.study.facts import DataTotals, DroppedRows
+from fleetsweep.study.plausibility import check_demand, without_stray_days
 
 
 class SyntheticTrips:
@@ -53,6 +55,9 @@ def open_demand(demand: Demand, wanted: int | list[str], remarks: Remarks) -> Tr
     trips = Trips(demand, "demand", read_aliases(demand.aliases, remarks), remarks)
     if not len(trips.totals.hours):
         raise StudyError("demand.path holds no trip between two different stations. Check demand.columns.")
+    if not demand.keep_stray_dates:
+        trips.totals = without_stray_days(trips.totals, remarks)
+    check_demand(trips.totals, trips.one_trip_a_row, remarks)
     return trips
 
 
@@ -76,15 +81,30 @@ def hour_text(hour: np.datetime64) -> str:
     return f"{hour}:00".replace("T", " ")
 
 
-def station_demand(trips: Trips | SyntheticTrips, wanted: int | list[str]) -> StationDemand:
-    chosen = _most_active(trips, wanted) if isinstance(wanted, int) else _named(trips.stations, wanted)
+def choose_stations(
+    trips: Trips | SyntheticTrips, network: Network, remarks: Remarks, problems: Problems
+) -> dict[int, Station]:
+    """By their place among the demand's stations. Names that are not found go to `problems`, and the rest are kept."""
+    wanted, with_trips = network.stations, int(np.count_nonzero(trips.totals.activity))
+    if isinstance(wanted, list):
+        chosen: dict[int, Station] = {}
+        for name in wanted:
+            problems.attempt(partial(_add_named, chosen, trips.stations, name))
+        return chosen
+    if "stations" not in network.model_fields_set and with_trips < wanted:
+        remarks.note(f"network.stations is not set, and only {with_trips} stations have trips, so the study has those.")
+        wanted = with_trips
+    return problems.attempt(partial(_most_active, trips, wanted)) or {}
+
+
+def station_demand(trips: Trips | SyntheticTrips, chosen: dict[int, Station]) -> StationDemand:
     order = sorted(chosen, key=lambda index: chosen[index].name)
     hours, demand = trips.among(order)
-    used = demand.any(axis=(1, 2))
+    days = np.unique(trips.totals.hours.astype("datetime64[D]"))
+    used = demand.any(axis=(1, 2)) & np.isin(hours.astype("datetime64[D]"), days)
     if not used.any():
         names = listed(chosen[index].name for index in order)
         raise StudyError(f"network.stations: there is no trip among {names}. Choose stations that exchange trips.")
-    days = np.unique(trips.totals.hours.astype("datetime64[D]"))
     return StationDemand([chosen[index] for index in order], hours[used], demand[used], days)
 
 
@@ -97,21 +117,18 @@ def _most_active(trips: Trips | SyntheticTrips, count: int) -> dict[int, Station
     return {index: stations[index] for index in ranked[:count]}
 
 
-def _named(stations: list[Station], names: list[str]) -> dict[int, Station]:
-    chosen: dict[int, Station] = {}
-    for name in names:
-        key = station_key(name)
-        found = [index for index, station in enumerate(stations) if key in (station.keys[0], station_key(station.name))]
-        found = found or [index for index, station in enumerate(stations) if key in station.keys]
-        if not found:
-            known = [text for station in stations for text in station.known_as]
-            hint = did_you_mean(name, known) or f" It has {listed(station.name for station in stations)}."
-            raise StudyError(f"network.stations: the demand has no station {name!r}.{hint} Quote names with commas.")
-        if len(found) > 1:
-            rivals = listed(stations[index].name for index in found)
-            raise StudyError(f"network.stations: {name!r} fits {rivals}. Give an id, or join them in demand.aliases.")
-        station = stations[found[0]]
-        if found[0] in chosen:
-            raise StudyError(f"network.stations has {station.name!r} twice, once as {name!r}. Remove one.")
-        chosen[found[0]] = Station(station.known_as[0], station.known_as) if key == station.keys[0] else station
-    return chosen
+def _add_named(chosen: dict[int, Station], stations: list[Station], name: str) -> None:
+    key = station_key(name)
+    found = [index for index, station in enumerate(stations) if key in (station.keys[0], station_key(station.name))]
+    found = found or [index for index, station in enumerate(stations) if key in station.keys]
+    if not found:
+        known = [text for station in stations for text in station.known_as]
+        hint = did_you_mean(name, known) or f" It has {listed(station.name for station in stations)}."
+        raise StudyError(f"network.stations: the demand has no station {name!r}.{hint} Quote names with commas.")
+    if len(found) > 1:
+        rivals = listed(stations[index].name for index in found)
+        raise StudyError(f"network.stations: {name!r} fits {rivals}. Give an id, or join them in demand.aliases.")
+    station = stations[found[0]]
+    if found[0] in chosen:
+        raise StudyError(f"network.stations has {station.name!r} twice, once as {name!r}. Remove one.")
+    chosen[found[0]] = Station(station.known_as[0], station.known_as) if key == station.keys[0] else station

@@ -43,10 +43,14 @@ def draw(hours: Hours, count: int, seed: int) -> Hours:
     return np.sort(hours[order[:count]])
 
 
-def draw_study_hours(window: Window, hours: Hours, start: np.datetime64, end: np.datetime64) -> tuple[Hours, int]:
+def draw_study_hours(
+    window: Window, hours: Hours, start: np.datetime64, end: np.datetime64, remarks: Remarks
+) -> tuple[Hours, int]:
     """The study hours, and how many there were to draw from."""
     available = hours[(hours >= start) & (hours < end + np.timedelta64(1, "D"))]
-    if len(available) < window.hours:
+    if len(available) < window.hours and "hours" not in window.model_fields_set:
+        remarks.note(f"study.hours is not set, and only {len(available)} hours have trips, so the study has those.")
+    elif len(available) < window.hours:
         raise StudyError(
             f"study.hours is {window.hours}, but only {len(available)} hours from {start} to {end} have trips among "
             f"the stations. Lower it to {len(available)}, or widen study.start to study.end."

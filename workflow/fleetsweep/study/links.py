@@ -21,7 +21,7 @@ def link_matrix(links: pd.DataFrame, stations: Sequence[Station]) -> Floats:
     quickest = links.groupby([links.start.map(node), links.end.map(node)]).minutes.min().reset_index()
     size = len(stations) + len(others)
     graph = csr_matrix((quickest.minutes, (quickest.start, quickest.end)), shape=(size, size), dtype=float)
-    return dijkstra(graph, indices=range(len(stations)))[:, : len(stations)]
+    return dijkstra(graph, indices=range(len(stations)))[:, : len(stations)] if stations else np.zeros((0, 0))
 
 
 def closed_network(minutes: Floats, stations: Sequence[Station], key: str) -> Floats:

@@ -4,19 +4,21 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fleetsweep.arrays import Floats, demand_spread
+from fleetsweep.arrays import Floats, Hours, demand_spread
 from fleetsweep.config import schema
-from fleetsweep.errors import StudyError
+from fleetsweep.errors import Problems, StudyError
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.files.station_directory import Station
 from fleetsweep.planning.paper.network import Network
 from fleetsweep.study import synthetic
 from fleetsweep.study.coordinates import minutes_by_distance, read_coordinates
-from fleetsweep.study.demand import describe_totals, open_demand, station_demand
+from fleetsweep.study.demand import choose_stations, describe_totals, open_demand, station_demand
 from fleetsweep.study.facts import DataTotals, Facts, StationFacts
+from fleetsweep.study.gtfs.feed import read_feed
 from fleetsweep.study.gtfs.journeys import read_gtfs
 from fleetsweep.study.hours import draw, draw_study_hours, timetable_hours, window_days
 from fleetsweep.study.links import closed_network
+from fleetsweep.study.plausibility import check_stations, check_travel
 from fleetsweep.study.record import Study
 from fleetsweep.study.travel_table import read_travel_times
 
@@ -27,14 +29,24 @@ def prepare_study(
     on_demand_read: Callable[[DataTotals], None] = lambda totals: None,
 ) -> Study:
     """`remarks` and `on_demand_read` let a caller show what was found even if a later stage is refused."""
-    remarks = remarks or Remarks()
-    trips = open_demand(config.demand, config.network.stations, remarks)
+    remarks, problems = remarks or Remarks(), Problems()
+    trips = problems.attempt(lambda: open_demand(config.demand, config.network.stations, remarks))
+    if trips is None:
+        problems.attempt(lambda: _read_network_files(config.network))
+        problems.raise_any()
+    assert trips is not None
     totals = describe_totals(trips)
     on_demand_read(totals)
-    found = station_demand(trips, config.network.stations)
-    start, end = window_days(config.study, found.hours, remarks)
-    study_hours, available = draw_study_hours(config.study, found.hours, start, end)
-    travel, coordinates = _network(config, found.stations, remarks)
+    chosen = choose_stations(trips, config.network, remarks, problems)
+    found = problems.attempt(lambda: station_demand(trips, chosen)) if len(chosen) > 1 else None
+    window = found and problems.attempt(lambda: _window(config.study, found.hours, remarks))
+    placed = found and problems.attempt(lambda: _network(config, found.stations, remarks))
+    if not found:
+        problems.attempt(lambda: _read_network_files(config.network))
+    problems.raise_any()
+    assert found and window and placed
+    (start, end, study_hours, available), (travel, coordinates) = window, placed
+    check_stations(found.stations, found.trips, remarks)
 
     network, history = Network(travel), found.hours < start
     # Ranked before scaling, so that rounding cannot break a tie.
@@ -78,6 +90,23 @@ def prepare_study(
     )
 
 
+def _window(window: schema.Window, hours: Hours, remarks: Remarks) -> tuple[np.datetime64, np.datetime64, Hours, int]:
+    start, end = window_days(window, hours, remarks)
+    return start, end, *draw_study_hours(window, hours, start, end, remarks)
+
+
+def _read_network_files(network: schema.Network) -> None:
+    """With no stations to look for, the files' own faults can still be told."""
+    problems, unheard = Problems(), Remarks()
+    if coordinates := network.coordinates:
+        problems.attempt(lambda: read_coordinates(coordinates, [], unheard))
+    if travel_times := network.travel_times:
+        problems.attempt(lambda: read_travel_times(travel_times, [], unheard))
+    if feed := network.feed:
+        problems.attempt(lambda: read_feed(feed, unheard))
+    problems.raise_any()
+
+
 def _network(config: schema.StudyFile, stations: list[Station], remarks: Remarks) -> tuple[Floats, Floats | None]:
     network = config.network
     if not config.demand.path:
@@ -87,8 +116,8 @@ def _network(config: schema.StudyFile, stations: list[Station], remarks: Remarks
     coordinates = read_coordinates(network.coordinates, stations, remarks) if network.coordinates else None
     if network.travel_times:
         key, minutes = "travel_times", read_travel_times(network.travel_times, stations, remarks)
-    elif network.gtfs:
-        key, (minutes, in_feed) = "gtfs", read_gtfs(network.gtfs, stations, remarks)
+    elif network.feed:
+        key, (minutes, in_feed) = "gtfs", read_gtfs(network.feed, stations, remarks)
         coordinates = in_feed if coordinates is None else coordinates
     elif coordinates is not None:
         key, minutes = (
@@ -103,4 +132,6 @@ def _network(config: schema.StudyFile, stations: list[Station], remarks: Remarks
             f"There are no travel times for {', '.join(repr(station.name) for station in stations)}. "
             "Set one of network.travel_times, network.gtfs and network.coordinates."
         )
-    return closed_network(minutes, stations, f"network.{key}"), coordinates
+    closed = closed_network(minutes, stations, f"network.{key}")
+    check_travel(stations, closed, coordinates, f"network.{key}", remarks)
+    return closed, coordinates

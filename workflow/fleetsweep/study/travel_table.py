@@ -3,17 +3,18 @@
 from collections.abc import Sequence
 from itertools import permutations, product
 
+import numpy as np
 import pandas as pd
 
 from fleetsweep.arrays import Floats
 from fleetsweep.config.schema import TravelTimeFile
 from fleetsweep.errors import StudyError, listed
+from fleetsweep.files.column_names import DESTINATION, HEADER_WORDS, ORIGIN
 from fleetsweep.files.layout import Layout, open_layouts
 from fleetsweep.files.paths import find_files
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.files.small_tables import choose_columns, read_numbers, read_texts
 from fleetsweep.files.station_directory import Station
-from fleetsweep.files.trip_columns import DESTINATION, HEADER_WORDS, ORIGIN
 from fleetsweep.spelling.names import station_key
 from fleetsweep.study.links import link_matrix
 from fleetsweep.study.matching import refuse_unmatched
@@ -33,6 +34,7 @@ def read_travel_times(file: TravelTimeFile, stations: Sequence[Station], remarks
     refuse_unmatched([s for s in stations if not set(s.keys) & set(keys.values())], sorted(names), label)
     links = links.assign(start=links.origin.map(keys), end=links.destination.map(keys)).dropna(subset="minutes")
     links = links[links.start != links.end]
+    links = _without_zeros(links, stations, remarks)
     for _, same_pair in links[links.duplicated(["start", "end"], keep=False)].groupby(["start", "end"]):
         if same_pair.minutes.nunique() > 1:
             one, other = same_pair.drop_duplicates("minutes").iloc[:2].itertuples()
@@ -48,6 +50,26 @@ def read_travel_times(file: TravelTimeFile, stations: Sequence[Station], remarks
     ]:
         remarks.note(f"{label} has no time for {listed(indirect, 3)}; each gets the quickest chain of other links.")
     return link_matrix(links, stations)
+
+
+def _without_zeros(links: pd.DataFrame, stations: Sequence[Station], remarks: Remarks) -> pd.DataFrame:
+    """0 means no link, unless it leads to a platform or a junction without which a station is cut off."""
+    zero, keys = links.minutes == 0, [key for station in stations for key in station.keys]
+    if zero.any() and np.isinf(link_matrix(links[~zero], stations)).any():
+        zero &= links.start.isin(keys) & links.end.isin(keys)
+    if zero.any():
+        first = links[zero].iloc[0]
+        remarks.warn(
+            f"{first.place}: 0 minutes from {first.origin!r} to {first.destination!r} was taken to mean no link, as in "
+            f"{zero.sum():,} pairs in all. For two stations at one place, give a small time such as 0.1."
+        )
+    if len(kept := links[(links.minutes == 0) & ~zero]):
+        first = kept.iloc[0]
+        remarks.warn(
+            f"{first.place}: 0 minutes from {first.origin!r} to {first.destination!r} was taken as a link, since "
+            "there is no other way."
+        )
+    return links[~zero]
 
 
 def _links(layout: Layout, file: TravelTimeFile, remarks: Remarks) -> pd.DataFrame:
