@@ -69,6 +69,7 @@ def run_in_process(path, last="record_provenance", results=None):
     from fleetsweep.sweep.steps import Sweep
 
     sweep = Sweep(load_study_file([path], {"results": os.fspath(results)} if results else {}))
-    for name in sweep.names[: sweep.names.index(last) + 1]:
+    sweep.job("prepare_study").run()
+    for name in sweep.names[1 : sweep.names.index(last) + 1]:
         sweep.job(name).run()
     return sweep.store.folder.absolute()

@@ -31,7 +31,7 @@ def load(tmp_path, text, **overrides):
         ("grid: {sigmas: [1, 1.0]}", "twice"),
         ("grid: {sigmas: []}", "at least one"),
         ("grid: {sigmas: [.nan]}", "sigmas"),
-        ("study: {start: 01/02/2024}", "year-month-day"),
+        ("study: {start: 01/02/2024}", "more than one way.*year-month-day"),
         ("study: {start: 2024-02-30}", r"study\.start is '2024-02-30'"),
         ("study: {start: 2024-02-02, end: 2024-02-01}", "before start"),
         ("study: 5", "must hold `key: value`"),

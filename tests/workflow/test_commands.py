@@ -39,7 +39,9 @@ def test_a_bad_study_is_refused_before_any_job(tmp_path, changes, message):
 
 
 def test_run_ends_with_the_answer_and_snakemakes_views_work(town):
+    (town / "study.yaml").write_text(text := (town / "study.yaml").read_text(), encoding="utf-16")
     output = command(*FLEETSWEEP, "run", town / "study.yaml", cwd=town)
+    (town / "study.yaml").write_text(text)
     assert "100%" in output and "jobid" not in output
     for closing in (output, command(*FLEETSWEEP, "run", "study.yaml", cwd=town)):
         assert "the average passenger" in closing and "results/report.html" in closing

@@ -1,7 +1,11 @@
 """The error that users see, and help with wording it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
+from typing import TypeVar
+
+Result = TypeVar("Result")
+_NEXT = "\nError: "
 
 
 class StudyError(ValueError):
@@ -21,3 +25,24 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str:
 def listed(items: Iterable[object], most: int = 12) -> str:
     texts = [repr(item) for item in items]
     return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
+
+
+class Problems:
+    """Gathers the errors of steps that do not depend on each other, so that all are told at once."""
+
+    def __init__(self) -> None:
+        self._found: dict[str, None] = {}
+
+    def attempt(self, step: Callable[[], Result]) -> Result | None:
+        try:
+            return step()
+        except StudyError as error:
+            self._found |= dict.fromkeys(str(error).split(_NEXT))
+            return None
+
+    def add(self, text: str) -> None:
+        self._found[text] = None
+
+    def raise_any(self) -> None:
+        if self._found:
+            raise StudyError(_NEXT.join(self._found))

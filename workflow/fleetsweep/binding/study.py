@@ -11,6 +11,7 @@ from fleetsweep.config.loading import load_study_file
 from fleetsweep.config.schema import StudyFile
 from fleetsweep.errors import StudyError, did_you_mean
 
+STUDY_POINTER = "fleetsweep_study_file"
 _MUST_BE_SHARED = {SharedFSUsage.INPUT_OUTPUT, SharedFSUsage.SOURCES, SharedFSUsage.SOFTWARE_DEPLOYMENT}
 
 
@@ -29,6 +30,8 @@ def own_study(workflow: Any) -> StudyFile:
     # The demo, run from elsewhere, writes there and not into the checkout.
     here = {} if workflow.overwrite_configfiles or Path("config.yaml").exists() else {"results": "results"}
     files = [Path(path) for path in workflow.overwrite_configfiles or workflow.configfiles]
+    if pointed_at := workflow.config.get(STUDY_POINTER):
+        files = [Path(pointed_at)]
     return load_study_file(files, here | dict(workflow.config_settings.config))
 
 

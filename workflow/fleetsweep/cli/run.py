@@ -1,12 +1,15 @@
 """`fleetsweep run`: Snakemake, in this process, so that stopping one stops the other."""
 
 import io
+import json
 from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stderr
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from snakemake.cli import args_to_api, parse_args, parse_config
 
+from fleetsweep.binding.study import STUDY_POINTER
 from fleetsweep.cli.bundle import WORKFLOW
 from fleetsweep.config.loading import load_study_file
 from fleetsweep.errors import StudyError
@@ -24,10 +27,18 @@ _LOOKING = (
 
 
 def run(study: Path, options: list[str]) -> int:
-    ours = ["--snakefile", str(WORKFLOW / "Snakefile"), "--configfile", str(study.absolute())]
+    # Snakemake would read the study file too, and stumbles on what fleetsweep accepts, such as UTF-16.
+    with TemporaryDirectory() as folder:
+        pointer = Path(folder, "study.json")
+        pointer.write_text(json.dumps({STUDY_POINTER: str(study.absolute())}))
+        return _run(study, pointer, options)
+
+
+def _run(study: Path, pointer: Path, options: list[str]) -> int:
+    ours = ["--snakefile", str(WORKFLOW / "Snakefile"), "--configfile", str(pointer)]
     ours += ["--workflow-profile", str(WORKFLOW / "profiles" / "default")]
     parser, arguments = _parsed(ours + options)
-    if list(map(Path, arguments.configfile)) != [study.absolute()]:
+    if list(map(Path, arguments.configfile)) != [pointer]:
         raise StudyError(
             "`fleetsweep run` takes one study file. Leave out --configfile; use --config to override keys."
         )
@@ -37,7 +48,7 @@ def run(study: Path, options: list[str]) -> int:
         raise StudyError(
             f"--config takes key=value pairs, such as 'study={{seed: 2}}', not {arguments.config}."
         ) from None
-    config = load_study_file([study], overrides)  # with a plain message where Snakemake's own reading would fail
+    config = load_study_file([study], overrides)
     if arguments.cores is None and arguments.jobs is None:
         ours = ["--cores", "all", *ours]
     looking = _only_looking(arguments)

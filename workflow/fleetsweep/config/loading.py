@@ -1,27 +1,39 @@
 """Read a study file, and say in plain words what is wrong with it."""
 
+import json
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import yaml
 from pydantic import ValidationError
 
-from fleetsweep.config.schema import StudyFile, UnknownKey
-from fleetsweep.errors import StudyError, did_you_mean
+from fleetsweep.config.schema import Section, StudyFile
+from fleetsweep.errors import StudyError, did_you_mean, listed
 
 _FILE_KEYS = ("demand", "demand.aliases", "network.travel_times", "network.coordinates")
+_MOST_LEVELS = 30
 
 
 class _TextLoader(yaml.SafeLoader):
     """Leaves every value as text for the schema to convert, so that stations `010` and `NO` stay themselves."""
 
+    depth = 0
     yaml_implicit_resolvers = {  # noqa: RUF012
         first: [(tag, pattern) for tag, pattern in resolvers if tag.endswith((":null", ":merge"))]
         for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
     }
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        """Refuses deep nesting here, before anything else recurses over it."""
+        self.depth += 1
+        if self.depth > _MOST_LEVELS:
+            raise RecursionError
+        node = super().compose_node(parent, index)
+        self.depth -= 1
+        return node
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         keys = [key.value for key, _ in node.value]
@@ -57,7 +69,7 @@ def _with_nulls(value: Any) -> Any:
 
 def _read(path: Path) -> dict[str, Any]:
     try:
-        content = yaml.load(path.read_text(encoding="utf-8-sig"), _TextLoader)
+        content = yaml.load(_decoded(path.read_bytes()), _TextLoader)
     except OSError as error:
         raise StudyError(f"{path}: {error.strerror}. `fleetsweep init DIR` writes a study file.") from None
     except yaml.MarkedYAMLError as error:
@@ -65,10 +77,20 @@ def _read(path: Path) -> dict[str, Any]:
         mend = "Indent with spaces, set each key once, and put 'single quotes' around text that holds : # * or \\."
         raise StudyError(f"{path}{line}: {error.problem}. {mend}") from None
     except (yaml.YAMLError, UnicodeError):
-        raise StudyError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
-    if not isinstance(content, dict | None):
+        raise StudyError(f"{path} is neither UTF-8 nor UTF-16 text. Save it as UTF-8.") from None
+    except RecursionError:
+        raise StudyError(
+            f"{path} is nested far too deeply. No key of a study lies more than four levels down."
+        ) from None
+    if content is None:
+        raise StudyError(f"{path} is empty. `fleetsweep init DIR` writes a study file.")
+    if not isinstance(content, dict):
         raise StudyError(f"{path} holds no `key: value` lines. `fleetsweep init DIR` writes a study file.")
-    return content or {}
+    return content
+
+
+def _decoded(data: bytes) -> str:
+    return data.decode(json.detect_encoding(data))  # by its mark, or by where its zero bytes fall
 
 
 def _merge(into: dict[str, Any], update: Mapping[str, Any]) -> None:
@@ -111,9 +133,10 @@ def _anchored(content: dict[str, Any], folder: Path) -> dict[str, Any]:
 def _explain(problem: Any) -> str:
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"]).lstrip(".")
     value, cause = problem["input"], problem.get("ctx", {}).get("error")
-    if isinstance(cause, UnknownKey):
-        name, given, hint = cause.args
-        return f"unknown key {f'{key}.{name}'.lstrip('.')} (set to {given!r}).{hint}"
+    if problem["type"] in ("extra_forbidden", "invalid_key"):
+        known = _keys_at(problem["loc"][:-1])
+        hint = did_you_mean(str(problem["loc"][-1]), known) or f" The keys here are {listed(known, 20)}."
+        return f"unknown key {key} (set to {value!r}).{hint}"
     if problem["type"] == "missing":
         return f"{key} is missing; add it."
     mend = str(cause) if isinstance(cause, ValueError) else problem["msg"].replace("Input should", "it must")
@@ -125,3 +148,18 @@ def _explain(problem: Any) -> str:
     if isinstance(value, dict):
         return f"{key}: {mend}" if key else mend
     return f"{key} is {'empty' if value is None else repr(value)}: {mend}"
+
+
+def _keys_at(place: Sequence[str | int]) -> list[str]:
+    section: type[Section] = StudyFile
+    for key in place:
+        if isinstance(key, str) and key in section.model_fields:
+            section = next(_sections_in(section.model_fields[key].annotation), section)
+    return list(section.model_fields)
+
+
+def _sections_in(annotation: Any) -> Iterator[type[Section]]:
+    if not get_args(annotation) and isinstance(annotation, type) and issubclass(annotation, Section):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _sections_in(argument)

@@ -11,9 +11,11 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from fleetsweep.errors import did_you_mean, listed
 from fleetsweep.limits import MOST_BUSES, MOST_SCENARIOS, MOST_STATIONS
+from fleetsweep.spelling.time_text import parse_day
 
 DistributionName = Literal["normal", "uniform", "exponential", "neg_exponential", "weibull", "neg_weibull"]
 DISTRIBUTIONS: tuple[DistributionName, ...] = get_args(DistributionName)
+Mode = Literal["bus", "tram", "metro", "rail", "ferry", "cable", "other"]
 FORECASTERS = ("previous_hour", "last_week", "history_mean", "adaptive")
 
 
@@ -71,10 +73,12 @@ def _sigma(value: float) -> float:
     return value
 
 
-def _iso_date(value: Any) -> Any:
-    if not isinstance(value, date) and not re.fullmatch(r"\d{4}-\d\d-\d\d", str(value)):
-        raise ValueError("write the day as year-month-day, such as 2025-08-12")
-    return value
+def _day(value: Any) -> date:
+    return parse_day(str(value))
+
+
+def _feed(value: Any) -> Any:
+    return GtfsFeed.model_validate(value) if isinstance(value, dict) else value
 
 
 def _aliases(value: Any) -> Any:
@@ -88,7 +92,7 @@ def _aliases(value: Any) -> Any:
 AS_LIST, AXIS = BeforeValidator(_as_list), AfterValidator(_axis)
 Text = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
 Share = Annotated[float, Field(ge=0, le=1)]
-Day = Annotated[date, BeforeValidator(_iso_date)]
+Day = Annotated[date, BeforeValidator(_day)]
 
 
 class Section(BaseModel):
@@ -96,13 +100,8 @@ class Section(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _known_keys(cls, given: Any) -> Any:
-        given = cls._spelled_out({} if given is None else given)
-        for key in given if isinstance(given, dict) else ():
-            if key not in cls.model_fields:
-                hint = did_you_mean(str(key), cls.model_fields) or f" The keys here are {listed(cls.model_fields)}."
-                raise UnknownKey(str(key), given[key], hint)
-        return given
+    def _in_full(cls, given: Any) -> Any:
+        return cls._spelled_out({} if given is None else given)
 
     @classmethod
     def _spelled_out(cls, given: Any) -> Any:
@@ -114,10 +113,6 @@ class Section(BaseModel):
         return {key: value for key, value in settings.items() if value != {}}
 
 
-class UnknownKey(ValueError):
-    """Holds the key, its value and a hint."""
-
-
 class TripColumns(Section):
     time: Text | None = Field(default=None, description="Date and time of the trip's start, in one column.")
     date: Text | None = Field(default=None, description="The date alone.")
@@ -127,6 +122,9 @@ class TripColumns(Section):
     count: Text | None = Field(
         default=None,
         description="Trips in the row. If you name all other columns and not this one, a row is one trip.",
+    )
+    weight: Text | None = Field(
+        default=None, description="An expansion factor, by which each row's trips are multiplied."
     )
 
 
@@ -202,6 +200,7 @@ class Demand(TripFile):
         default={},
         description="Joins renamed stations and platforms: an `alias,station` table, or `{alias: station}`.",
     )
+    keep_stray_dates: bool = Field(default=False, description="Keep days with a trickle of trips, far from the rest.")
     note: Text | None = Field(default=None, description="Credit or a caveat for the data, shown with the results.")
 
     @model_validator(mode="after")
@@ -269,21 +268,45 @@ class Forecast(TripFile):
         return self
 
 
+class GtfsFeed(Section):
+    path: Text = Field(description="The zip or the folder.")
+    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = Field(
+        default=None, description="Needed only if the feed is neither UTF-8 nor Western European."
+    )
+    modes: Annotated[list[Mode], AS_LIST] = Field(default=[], description="Use only these. Default: all.")
+    routes: Annotated[list[Text], AS_LIST] = Field(
+        default=[], description="Use only these, by id or name. Default: all."
+    )
+    join_metres: float = Field(
+        default=100,
+        ge=0,
+        le=1000,
+        description="Stops this near are one place, or 1.5 times as far if they share a name.",
+    )
+
+
 class Network(Section):
     stations: Annotated[int | list[str], BeforeValidator(_stations)] = Field(
         default=6,
-        description=f"How many of the most active stations, or a list of names or ids: 2 to {MOST_STATIONS}.",
+        description=f"How many of the most active stations, or a list of names or ids: 2 to {MOST_STATIONS}. "
+        "Unless set, fewer if the data has fewer.",
     )
     travel_times: TravelTimeFile | None = Field(
         default=None, description="An `origin,destination,minutes` table, or a square matrix."
     )
-    gtfs: Text | None = Field(default=None, description="A GTFS feed, zipped or a folder.")
+    gtfs: Annotated[Text | GtfsFeed | None, BeforeValidator(_feed)] = Field(
+        default=None, description="A GTFS feed: its path, or the keys below."
+    )
     coordinates: CoordinateFile | None = Field(
         default=None,
         description="A `station,latitude,longitude` table. Beside another source, it serves the map only.",
     )
     speed_kmh: float = Field(default=20.0, gt=0, description="Bus speed, for times from `coordinates`.")
     detour_factor: float = Field(default=1.3, ge=1, description="Road distance ÷ great-circle distance, likewise.")
+
+    @property
+    def feed(self) -> GtfsFeed | None:
+        return GtfsFeed(path=self.gtfs) if isinstance(self.gtfs, str) else self.gtfs
 
     @property
     def station_count(self) -> int:
@@ -302,7 +325,11 @@ class Window(Section):
         description="First study day; all before it is history. Default: the last third of the data, 21 days at most.",
     )
     end: Day | None = Field(default=None, description="Last study day. Default: the last day of the data.")
-    hours: int = Field(default=100, ge=1, description="How many hours with trips to draw from those days.")
+    hours: int = Field(
+        default=100,
+        ge=1,
+        description="How many hours with trips to draw from those days. Unless set, fewer if there are fewer.",
+    )
     seed: int = Field(default=0, ge=0, lt=2**32, description="Sets the hours drawn, the noise and the bootstrap.")
 
     @model_validator(mode="after")
@@ -390,6 +417,10 @@ class StudyFile(Section):
     solver: Solver = Field(default=Solver(), description="How plans are found.")
     analysis: Analysis = Field(default=Analysis(), description="How results are summed up.")
     results: Text = Field(default="results", description="The folder to write to.")
+
+    def with_hours(self, hours: int) -> Self:
+        """With the number of hours that the study turned out to have."""
+        return self.model_copy(update={"study": self.study.model_copy(update={"hours": hours})})
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:

@@ -7,6 +7,7 @@ from fleetsweep.jobs.job import Settings
 class PrepareStudy(Settings):
     action = "prepare_study"
     config: StudyFile  # with only the keys that the step reads
+    insisted: list[tuple[str, str]]  # those that the user set, of the keys whose default adapts
     checksums: dict[str, str]
 
 

@@ -4,6 +4,8 @@ import hashlib
 import json
 import os
 from dataclasses import replace
+from functools import cached_property
+from itertools import groupby
 from pathlib import Path
 from typing import Self
 
@@ -25,6 +27,7 @@ from fleetsweep.sweep.code import code_fingerprint
 from fleetsweep.sweep.provenance import package_versions
 
 PREPARE = "prepare_study"
+_ADAPTING = (("network", "stations"), ("study", "hours"))
 FINAL_STEPS = ("collect_runs", "tabulate", "record_provenance", *catalogue.FIGURE_SETS, "write_report")
 
 
@@ -39,7 +42,6 @@ class Sweep:
         check_size(config)
         self.basis = Basis(config=config, folder=folder or results_folder(config))
         self.config, self.store = config, Store(self.basis.folder)
-        self._runs = {run.name: run for cell in cells_of(config) for run in runs_of(cell, config)}
         self._forecasts = {f"forecasts/{forecast.label}": forecast for forecast in config.forecasts}
         self._jobs: dict[str, Job[Settings]] = {}
 
@@ -48,6 +50,11 @@ class Sweep:
         sweep = cls(basis.config, basis.folder)
         sweep.basis = basis
         return sweep
+
+    @cached_property
+    def _runs(self) -> dict[str, Run]:
+        config = self.config.with_hours(self._settled(self.store).hours)
+        return {run.name: run for cell in cells_of(config) for run in runs_of(cell, config)}
 
     @property
     def names(self) -> list[str]:
@@ -62,7 +69,7 @@ class Sweep:
         What was read waits in `waiting_room` for its job, so no file is read twice. This completes the basis.
         """
         study = self._read_ahead(PREPARE, self.store, waiting_room)
-        self._fleet_sizes(study)
+        self._settled(study)
         for name in self._forecasts:
             self._read_ahead(name, study, waiting_room)
 
@@ -95,10 +102,13 @@ class Sweep:
                 known[name] = (store or self.store).receipt(name).get("sha256", "")
         return {name: known[name] for name in names}
 
-    def _fleet_sizes(self, study: Store) -> dict[int, int]:
-        if not self.basis.fleet_sizes:
-            self.basis.fleet_sizes = fleet_sizes(self.config, Facts.read(study.folder).heaviest_link_load)
-        return self.basis.fleet_sizes
+    def _settled(self, study: Store) -> Basis:
+        """With what only the prepared study can tell."""
+        if not self.basis.hours:
+            facts = Facts.read(study.folder)
+            self.basis.fleet_sizes = fleet_sizes(self.config, facts.heaviest_link_load)
+            self.basis.hours = facts.hours_studied
+        return self.basis
 
     def _checksums(self, name: str) -> dict[str, str]:
         known = self.basis.checksums
@@ -117,10 +127,13 @@ class Sweep:
         if name == PREPARE:
             demand = set(Demand.model_fields) - {"note"}  # a new caption is no reason to read the trips again
             needed = {"demand": demand, "network": True, "study": True, "fleet": {"busiest_hours"}}
-            config = StudyFile.model_validate(
-                self.config.as_settings(needed | {"analysis": {"history_hours", "timetable_days"}})
-            )
-            prepare = settings.PrepareStudy(config=config, checksums=self._checksums(name))
+            given = self.config.as_settings(needed | {"analysis": {"history_hours", "timetable_days"}})
+            # A default adapts to the data, and the same value set by hand does not.
+            insisted = [(part, key) for part, key in _ADAPTING if key in getattr(self.config, part).model_fields_set]
+            for part, key in insisted:
+                given.setdefault(part, {})[key] = getattr(getattr(self.config, part), key)
+            config = StudyFile.model_validate(given)
+            prepare = settings.PrepareStudy(config=config, insisted=insisted, checksums=self._checksums(name))
             return self._job(name, prepare, {}, layout.STUDY_FILES)
         if name in self._runs:
             return self._describe_run(self._runs[name])
@@ -132,7 +145,7 @@ class Sweep:
 
     def _describe_run(self, run: Run) -> Job[Settings]:
         cell, kind, fleet, solver = run.cell, run.cell.kind, self.config.fleet, self.config.solver
-        size = self._fleet_sizes(self.store)[cell.capacity]
+        size = self._settled(self.store).fleet_sizes[cell.capacity]
         # The static plan is only replayed, so it needs no kernels.
         model = PaperSettings(Fleet(cell.capacity, size, cell.dynamic_share, fleet.overflow_minutes), screening=False)
         if kind.moves_buses:
@@ -147,8 +160,8 @@ class Sweep:
         config, study = self.config, self._contents(layout.STUDY_FILES)
         if name == "collect_runs":
             cells: dict[str, list[list[str]]] = {table: [] for table in catalogue.COLLECTED}
-            for cell in cells_of(config):
-                cells[cell.kind.table].append([f"{run.name}.parquet" for run in runs_of(cell, config)])
+            for cell, runs in groupby(self._runs.values(), lambda run: run.cell):
+                cells[cell.kind.table].append([f"{run.name}.parquet" for run in runs])
             inputs = study | self._made_by(*self._runs)
             return self._job(name, settings.CollectRuns(cells=cells), inputs, catalogue.COLLECTED)
         forecasts = self._contents([file for step in self._forecasts for file in self.job(step).outputs])
