@@ -32,7 +32,7 @@ def mean_minutes(seed: int) -> tuple[float, float, float]:
     def minutes(buses: Buses) -> float:
         return float(np.mean([planner.replay(buses, demand).trip_minutes for demand in scenarios]))
 
-    hedge = best_on_average(planner, scenarios).routes
+    hedge = best_on_average([planner] * len(scenarios), scenarios).routes
     return minutes(planner.static), minutes(hedge), min(map(minutes, every_plan(network, fleet)))
 
 

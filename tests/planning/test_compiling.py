@@ -3,7 +3,7 @@ import shutil
 import subprocess
 import sys
 
-from fleetsweep.planning.paper.kernels import compiler
+from fleetsweep.planning import compiler
 from running import ROOT
 
 SCRIPT = """
@@ -27,10 +27,10 @@ def test_jobs_starting_at_once_on_a_read_only_install_compile_once(tmp_path):
 
 def test_a_second_kind_of_processor_compiles_under_the_lock_too(tmp_path, monkeypatch):
     locks = []
-    monkeypatch.setattr(compiler, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(compiler, "cache_folder", lambda kernels: tmp_path)
     monkeypatch.setattr(compiler.fcntl, "flock", lambda *arguments: locks.append(compiler.llvm.get_host_cpu_name()))
     for processor in ("znver3", "znver3", "skylake", "skylake", "znver3"):
         monkeypatch.setattr(compiler.llvm, "get_host_cpu_name", lambda processor=processor: processor)
-        with compiler.one_compiler_at_a_time():
+        with compiler.one_compiler_at_a_time(tmp_path):
             pass
     assert locks == ["znver3", "skylake"]

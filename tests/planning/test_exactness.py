@@ -107,7 +107,7 @@ def test_fixed_plan_is_the_best_candidate_on_its_sample(seed):
     def total(routes):
         return sum(planner.replay(routes, demand).trip_minutes for demand in sample)
 
-    fixed = best_on_average(planner, sample, sample.mean(axis=0))
+    fixed = best_on_average([planner] * len(sample), sample, sample.mean(axis=0))
     assert total(fixed.routes) == pytest.approx(min(map(total, candidates)), rel=1e-8)
 
 

@@ -1,4 +1,4 @@
-"""The array types used throughout, and two views of demand."""
+"""The array types used throughout, and a few measures of demand."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,3 +19,9 @@ def pair_values(matrices: Floats) -> Floats:
 def demand_spread(actual: Floats) -> float:
     """σ_g: the sample standard deviation over all study hours and pairs."""
     return float(pair_values(actual).std(ddof=1))
+
+
+def mean_errors(forecast: Floats, actual: Floats) -> tuple[Floats, Floats]:
+    """The absolute and the squared error, each as a mean over the pairs."""
+    error = pair_values(forecast - actual)
+    return np.abs(error).mean(axis=-1), (error**2).mean(axis=-1)

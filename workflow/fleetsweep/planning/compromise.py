@@ -1,5 +1,6 @@
 """One plan for many demands: the fixed plan, each plan of a timetable, and a hedge."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fleetsweep.arrays import Floats
@@ -9,6 +10,7 @@ from fleetsweep.planning.interface import TIE, Buses, Planner
 @dataclass(frozen=True)
 class Compromise:
     routes: Buses
+    static: Buses  # of the fleet that it was made for
     solve_status: str  # with `gap`: of the least certain solve among the candidates
     gap: float
 
@@ -17,22 +19,36 @@ class Compromise:
         """Even if every candidate is the optimum for its own demand, the best of them is not proven best for all."""
         return "searched" if self.solve_status == "optimal" else self.solve_status
 
+    def routes_for(self, planner: Planner) -> Buses:
+        return planner.fitted(self.routes, self.static)
 
-def best_on_average(planner: Planner, sample: Floats, mean_demand: Floats | None = None) -> Compromise:
-    """Of the static plan and the optima for the mean and for each demand, the one with the least time on `sample`."""
+
+def best_on_average(planners: Sequence[Planner], sample: Floats, mean_demand: Floats | None = None) -> Compromise:
+    """Of the static plan and the optima for the mean and for each demand, the one with the least time on `sample`.
+
+    Each demand has its own planner, since the fleet may differ from hour to hour. The mean gets the middle fleet.
+    """
     if not len(sample):
-        return Compromise(planner.static, "optimal", 0.0)
-    plans = [planner.plan(demand) for demand in (sample.mean(axis=0) if mean_demand is None else mean_demand, *sample)]
-    distinct = {frozenset(buses.items()): buses for buses in (planner.static, *(plan.routes for plan in plans))}
-    rivals = list(distinct.values())[1:]
-    bounds = [sum(planner.lower_bound(buses, demand) for demand in sample) for buses in rivals]
+        return Compromise({}, {}, "optimal", 0.0)
+    middle = sorted(planners, key=lambda planner: sum(planner.static.values()))[len(planners) // 2]
+    hours = list(zip(planners, sample, strict=True))
+    mean = middle, sample.mean(axis=0) if mean_demand is None else mean_demand
+    plans = [(planner.plan(demand), planner.static) for planner, demand in (mean, *hours)]
+    changed = ((plan.routes, static) for plan, static in plans if plan.routes != static)
+    rivals = list(
+        {(frozenset(buses.items()), frozenset(static.items())): (buses, static) for buses, static in changed}.values()
+    )
+    bounds = [sum(planner.lower_bound(planner.fitted(*rival), demand) for planner, demand in hours) for rival in rivals]
 
-    def total_minutes(buses: Buses) -> float:
-        return sum(planner.replay(buses, demand).trip_minutes for demand in sample)
+    def total_minutes(buses: Buses, static: Buses) -> float:
+        return sum(planner.replay(planner.fitted(buses, static), demand).trip_minutes for planner, demand in hours)
 
-    best, least = planner.static, total_minutes(planner.static)
-    for bound, buses in sorted(zip(bounds, rivals, strict=True), key=lambda rival: rival[0]):
-        if bound < least * (1 - TIE) and (minutes := total_minutes(buses)) < least * (1 - TIE):
-            best, least = buses, minutes
-    least_certain = max(plans, key=lambda plan: (plan.status == "time_limit", plan.gap))
-    return Compromise(best, least_certain.status, least_certain.gap)
+    best = middle.static, middle.static
+    least = total_minutes(*best)
+    for bound, rival in sorted(zip(bounds, rivals, strict=True), key=lambda rival: rival[0]):
+        if bound < least * (1 - TIE) and (minutes := total_minutes(*rival)) < least * (1 - TIE):
+            best, least = rival, minutes
+    least_certain = max(
+        (plan for plan, _ in plans), key=lambda plan: (plan.status == "time_limit", plan.status != "optimal", plan.gap)
+    )
+    return Compromise(*best, least_certain.status, least_certain.gap)

@@ -18,8 +18,13 @@ class Fleet:
 
 
 def dynamic_buses(fleet_size: int, share: float) -> int:
-    """How many buses may leave the base route. The share counts as its decimal, so 0.28 × 25 is 7."""
-    return min(fleet_size - 1, math.ceil(Fraction(share).limit_denominator(10**9) * fleet_size))
+    """How many buses may leave the base route."""
+    return min(fleet_size - 1, share_of_buses(fleet_size, share))
+
+
+def share_of_buses(fleet_size: int, share: float) -> int:
+    """Rounded up. The share counts as its decimal, so 0.28 × 25 is 7."""
+    return math.ceil(Fraction(share).limit_denominator(10**9) * fleet_size)
 
 
 def buses_to_carry(link_load: float, capacity: float) -> int:

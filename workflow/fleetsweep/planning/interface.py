@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
+
 from fleetsweep.arrays import Floats
 
 Route = tuple[int, ...]
@@ -16,8 +18,9 @@ TIE = 1e-9
 class Plan:
     """Buses on each route, and the forecast's exact trip time on them.
 
-    `status` is "optimal" (proven), "time_limit" (the best found in time) or "discretised" (CP-SAT's choice
-    with flows in whole parts). No plan beats this one by more than the share `gap` of its trip time.
+    `status` is "optimal" (proven), "time_limit" (the best found in time), "discretised" (CP-SAT's choice
+    with flows in whole parts) or "searched" (the best that a search found). No plan beats this one by more than the
+    share `gap` of its trip time; of a search that is not known, and `gap` is NaN.
     """
 
     routes: Buses
@@ -34,13 +37,34 @@ class Outcome:
     overflow_passengers: float
 
 
+@dataclass(frozen=True)
+class Breakdown:
+    """Where a plan's minutes go, besides the overflow charge."""
+
+    waiting_minutes: float
+    riding_minutes: float
+    changing_minutes: float
+    minutes_a_trip: Floats  # [origin, destination], with each rider's share of the charge
+
+
 class Planner(Protocol):
     """Plans and replays for one fleet. No result depends on the calls before it."""
 
     @property
     def static(self) -> Buses: ...
 
-    def plan(self, forecast: Floats) -> Plan: ...
+    @property
+    def dynamic_buses(self) -> int:
+        """How many may leave the static plan's routes."""
+
+    def plan(self, forecast: Floats, thorough: bool = False) -> Plan:
+        """A model that searches works harder if `thorough`."""
+
+    def fitted(self, buses: Buses, static: Buses) -> Buses:
+        """For this fleet, the like of a plan that was made for the fleet whose static plan is `static`."""
+
+    def breakdown(self, buses: Buses, demand: Floats) -> Breakdown | None:
+        """None if the model leaves open who rides how."""
 
     def replay(self, buses: Buses, demand: Floats) -> Outcome: ...
 
@@ -51,5 +75,9 @@ class Planner(Protocol):
 class Model(Protocol):
     """A network, and the rules by which it gets its fleet."""
 
-    def planner(self, forecast: Floats | None = None) -> Planner:
-        """For the fleet that would be sent to meet `forecast`, or with none, for the usual fleet."""
+    @property
+    def keeps_forecasts(self) -> bool:
+        """Whether its forecasts are small enough to be stored with each run."""
+
+    def planner(self, hour: np.datetime64, forecast: Floats | None = None) -> Planner:
+        """For the fleet that would be sent to meet `forecast` in that hour, or with none, for the usual fleet."""

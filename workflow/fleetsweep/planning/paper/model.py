@@ -3,7 +3,10 @@
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
+
 from fleetsweep.arrays import Floats
+from fleetsweep.planning.fleet import Fleet
 from fleetsweep.planning.paper.network import Network
 from fleetsweep.planning.paper.planner import PaperPlanner
 from fleetsweep.planning.paper.settings import PaperSettings
@@ -11,11 +14,13 @@ from fleetsweep.planning.paper.sizing import size_for_forecast
 
 
 class PaperModel:
+    keeps_forecasts = True
+
     def __init__(self, travel_minutes: Floats, settings: PaperSettings) -> None:
         self._network, self._settings = Network(travel_minutes), settings
         self._of_size = cache(self._new_planner)
 
-    def planner(self, forecast: Floats | None = None) -> PaperPlanner:
+    def planner(self, hour: np.datetime64, forecast: Floats | None = None) -> PaperPlanner:
         fleet, most = self._settings.fleet, self._settings.max_buses
         if forecast is None or most is None:
             return self._of_size(fleet.size)
@@ -27,3 +32,9 @@ class PaperModel:
         settings = self._settings
         fleet = replace(settings.fleet, size=size)
         return PaperPlanner(self._network, fleet, settings.backend, settings.time_limit, settings.screening)
+
+
+def solve_a_toy() -> None:
+    """Plans for an overfull toy network, which loads every solver that a plan needs."""
+    links = 1.0 - np.eye(3)
+    PaperPlanner(Network(links), Fleet(1.0, 2, 0.5)).plan(9 * links)

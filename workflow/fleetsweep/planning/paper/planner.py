@@ -44,7 +44,17 @@ class PaperPlanner:
     def lower_bound(self, buses: Buses, demand: Floats) -> float:
         return self.screen.lower_bound(buses, demand) if self.screen else self.replay(buses, demand).trip_minutes
 
-    def plan(self, forecast: Floats) -> Plan:
+    @property
+    def dynamic_buses(self) -> int:
+        return self.fleet.dynamic_buses
+
+    def fitted(self, buses: Buses, static: Buses) -> Buses:
+        return self.static if buses == static else buses  # the usual fleet is the same in every hour
+
+    def breakdown(self, buses: Buses, demand: Floats) -> None:
+        """Many flows share the least trip time, and differ in who waits and who rides."""
+
+    def plan(self, forecast: Floats, thorough: bool = False) -> Plan:
         deadline = time.monotonic() + (self._time_limit or np.inf)
         if self.screen is None:
             screened = self._unscreened(self.static, forecast)

@@ -3,14 +3,15 @@
 import time
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 
 from fleetsweep.arrays import Flags, Floats, Ints
+from fleetsweep.planning.compiler import one_compiler_at_a_time
 from fleetsweep.planning.fleet import Fleet
 from fleetsweep.planning.interface import Buses
 from fleetsweep.planning.paper.kernels.ascent import tighten
-from fleetsweep.planning.paper.kernels.compiler import one_compiler_at_a_time
 from fleetsweep.planning.paper.kernels.incumbent import Incumbent, fit_clock
 from fleetsweep.planning.paper.kernels.problem import Problem
 from fleetsweep.planning.paper.kernels.valuation import bound_plan
@@ -135,5 +136,5 @@ def _split(branch: _Branch, usage: Floats) -> list[_Branch]:
 @cache
 def load_kernels() -> None:
     """Compiles or loads the kernels now, so that no solve's time limit pays for it."""
-    with one_compiler_at_a_time():
+    with one_compiler_at_a_time(Path(__file__).with_name("kernels")):
         Screen(Network(np.ones((2, 2))), Fleet(1.0, 2, 0.5)).run(1.0 - np.eye(2), most_branches=1)

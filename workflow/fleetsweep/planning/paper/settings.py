@@ -12,3 +12,11 @@ class PaperSettings:
     backend: str = "scip"
     time_limit: float | None = None
     screening: bool = True
+
+    @property
+    def capacity(self) -> float:
+        return self.fleet.capacity
+
+    @property
+    def dynamic_share(self) -> float:
+        return self.fleet.dynamic_share

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetsweep.arrays import Flags, Floats, Ints
-from fleetsweep.planning.paper.kernels.compiler import entry_point, kernel
+from fleetsweep.planning.compiler import entry_point, kernel
 from fleetsweep.planning.paper.kernels.incumbent import Incumbent, cutoff, fit_clock, guess, try_plan
 from fleetsweep.planning.paper.kernels.knapsack import least_plan, list_plans, rule_out
 from fleetsweep.planning.paper.kernels.problem import Problem

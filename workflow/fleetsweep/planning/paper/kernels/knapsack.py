@@ -7,7 +7,7 @@ choice left, and `rest[i, buses]` is the least value of `routes[i:]` with exactl
 import numpy as np
 
 from fleetsweep.arrays import Flags, Floats, Ints
-from fleetsweep.planning.paper.kernels.compiler import kernel
+from fleetsweep.planning.compiler import kernel
 
 
 @kernel

@@ -7,7 +7,7 @@ which has its fixed buses besides. An *option* is one route with one share.
 from typing import NamedTuple
 
 from fleetsweep.arrays import Floats, Ints
-from fleetsweep.planning.paper.kernels.compiler import kernel
+from fleetsweep.planning.compiler import kernel
 
 
 class Problem(NamedTuple):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetsweep.arrays import Floats, Ints, Whole
-from fleetsweep.planning.paper.kernels.compiler import kernel
+from fleetsweep.planning.compiler import kernel
 
 
 class Riders(NamedTuple):

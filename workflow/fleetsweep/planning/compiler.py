@@ -2,6 +2,7 @@
 
 import fcntl
 import hashlib
+import inspect
 import os
 import sys
 import tempfile
@@ -18,19 +19,20 @@ from numba.core.codegen import get_host_cpu_features
 from fleetsweep.planning import interface
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_HERE = Path(__file__).parent
 
 
 @cache
-def cache_folder() -> Path | None:
-    """The first place that can be written to.
+def cache_folder(kernels: Path) -> Path | None:
+    """The first place that can be written to, for one model's folder of kernels.
 
-    Named by the source of all kernels, because Numba notices a change only in the entry point's own file.
+    Named by the source of them all, because Numba notices a change only in the entry point's own file.
     """
-    sources = b"".join(path.read_bytes() for path in [*sorted(_HERE.glob("*.py")), Path(interface.__file__)])
+    sources = b"".join(
+        path.read_bytes() for path in [*sorted(kernels.glob("*.py")), Path(interface.__file__), Path(__file__)]
+    )
     name = f"kernels-{hashlib.sha256(sources).hexdigest()[:16]}"
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "fleetsweep")
-    places = [_HERE / "__pycache__", user_cache, Path(tempfile.gettempdir(), f"fleetsweep-{os.getuid()}")]
+    places = [kernels / "__pycache__", user_cache, Path(tempfile.gettempdir(), f"fleetsweep-{os.getuid()}")]
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         places.insert(0, Path(chosen))
     for place in places:
@@ -52,7 +54,7 @@ def kernel(function: Function) -> Function:
 
 def entry_point(function: Function) -> Function:
     """A kernel that Python calls. Its machine code, with that of all it calls, is kept on disk."""
-    folder, usual = cache_folder(), numba.config.CACHE_DIR
+    folder, usual = cache_folder(Path(inspect.getfile(function)).parent), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder)
     try:
         return cast(Function, numba.njit(error_model="numpy", cache=folder is not None)(function))
@@ -61,10 +63,10 @@ def entry_point(function: Function) -> Function:
 
 
 @contextmanager
-def one_compiler_at_a_time() -> Iterator[None]:
+def one_compiler_at_a_time(kernels: Path, part: str = "all") -> Iterator[None]:
     """Makes other jobs wait for the first one's machine code, and not compile their own."""
-    folder = cache_folder()
-    if folder is None or (compiled := folder / f"compiled-{_build()}").exists():
+    folder = cache_folder(kernels)
+    if folder is None or (compiled := folder / f"compiled-{part}-{_build(kernels)}").exists():
         yield
         return
     with open(folder / "lock", "w") as lock:
@@ -74,9 +76,9 @@ def one_compiler_at_a_time() -> Iterator[None]:
         compiled.touch()
 
 
-def _build() -> str:
+def _build(kernels: Path) -> str:
     """Changes with everything that makes Numba compile the same source again, such as another kind of processor."""
     processor = numba.config.CPU_NAME or llvm.get_host_cpu_name(), numba.config.CPU_FEATURES or get_host_cpu_features()
-    files = [(str(path), path.stat().st_mtime) for path in sorted(_HERE.glob("*.py"))]
+    files = [(str(path), path.stat().st_mtime) for path in sorted(kernels.glob("*.py"))]
     build = [processor, files, numba.__version__, sys.version, numba.config.DISABLE_JIT]
     return hashlib.sha256(repr(build).encode()).hexdigest()[:16]
