@@ -7,13 +7,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from fleetsweep.planning.api import Outcome, Plan, plan_fleet, replay
+    from fleetsweep.planning.interface import Outcome, Plan
+    from fleetsweep.planning.lines.api import assign, plan_lines
+    from fleetsweep.planning.paper.api import plan_fleet, replay
 
-__all__ = ["Outcome", "Plan", "plan_fleet", "replay"]
+__all__ = ["Outcome", "Plan", "assign", "plan_fleet", "plan_lines", "replay"]
+_HOMES = {
+    "interface": ("Outcome", "Plan"),
+    "lines.api": ("assign", "plan_lines"),
+    "paper.api": ("plan_fleet", "replay"),
+}
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that steps which solve nothing do not import the solvers.
-    if name in __all__:
-        return getattr(import_module("fleetsweep.planning.api"), name)
+    for module, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(import_module(f"fleetsweep.planning.{module}"), name)
+            return globals()[name]
     raise AttributeError(f"module 'fleetsweep' has no attribute {name!r}")

@@ -1,0 +1,149 @@
+"""Routes that could be added to today's lines."""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations, pairwise, product, zip_longest
+
+import numpy as np
+
+from fleetsweep.arrays import Floats
+from fleetsweep.planning.lines.courses import Course, Run
+
+MOST_CANDIDATES = 2500
+_MOST_WEIGHED = 30_000
+
+
+@dataclass(frozen=True)
+class Choices:
+    kinds: Collection[str] = ("short_turn", "through")
+    termini: Collection[int] | None = None  # where a route may turn, besides the ends of today's lines
+    dwell_minutes: float = 0.5
+    layover_minutes: float = 0.0
+    off_line_minutes: Floats | None = None  # between any two stations, for direct routes
+
+
+def candidate_routes(lines: Sequence[Course], demand: Floats, stops: int, choices: Choices) -> tuple[list[Course], int]:
+    """The candidates, and how many there were to choose from.
+
+    Where there are too many, each line and each pair of lines keeps those on which a bus would carry the most of
+    `demand` with no change.
+    """
+    trips = np.zeros((stops, stops))
+    trips[: len(demand), : len(demand)] = demand + demand.T
+    activity, kinds = trips.sum(axis=1), set(choices.kinds)
+    two_way = [line for line in lines if line.back.stops]
+    turns = _turning_places(two_way, activity, choices.termini)
+    groups = []
+    if kinds & {"short_turn", "express"}:
+        groups += [("short_turn", list(_parts(line, places))) for line, places in zip(two_way, turns, strict=True)]
+    if kinds & {"through", "express"}:
+        groups += [("through", list(_through(*pair))) for pair in combinations(zip(two_way, turns, strict=True), 2)]
+    ranked = [(kind, _best_first(group, trips, choices)) for kind, group in groups]
+    offered = [group for kind, group in ranked if kind in kinds]
+    if "express" in kinds:
+        slow = [list(lines), *(group[: max(8, MOST_CANDIDATES // (4 * len(ranked)))] for _, group in ranked)]
+        offered += [[fast for course in group for fast in _expresses(course, activity, choices)] for group in slow]
+    if "direct" in kinds:
+        direct = _best_first(list(_direct(len(demand), lines, choices)), trips, choices)
+        offered += [direct[start :: max(1, len(lines))] for start in range(max(1, len(lines)))]
+    distinct = _distinct(lines, (course for round_ in zip_longest(*offered) for course in round_ if course))
+    return distinct[:MOST_CANDIDATES], len(distinct)
+
+
+def _turning_places(lines: list[Course], activity: Floats, termini: Collection[int] | None) -> list[list[int]]:
+    """For each line, in its order. On a large network only the busiest, or the through routes would run to millions."""
+    ends = {stop for line in lines for stop in (line.out.stops[0], line.out.stops[-1])}
+    allowed = [
+        [stop for stop in _shared_stops(line) if termini is None or stop in termini or stop in ends] for line in lines
+    ]
+    meetings = sum(min(2, len(set(one.out.stops) & set(other.out.stops))) for one, other in combinations(lines, 2))
+    most = max(2, int(math.sqrt(_MOST_WEIGHED / max(1, meetings + len(lines) / 2))))
+    kept = []
+    for places in allowed:
+        busiest = sorted(places[1:-1], key=lambda stop: -activity[stop])[: most - 2]
+        kept.append([stop for stop in places if stop in (places[0], places[-1], *busiest)])
+    return kept
+
+
+def _shared_stops(line: Course) -> list[int]:
+    """Those that it calls at once each way."""
+    return [stop for stop in line.out.stops if line.out.stops.count(stop) == 1 == line.back.stops.count(stop)]
+
+
+def _between(line: Course, start: int, end: int) -> Course | None:
+    """The part of a line from one stop to another, which starts out from `start`."""
+    if line.out.stops.index(start) > line.out.stops.index(end):
+        line = line.reversed()
+    (first, last), (back_first, back_last) = (
+        (run.stops.index(one), run.stops.index(other))
+        for run, one, other in ((line.out, start, end), (line.back, end, start))
+    )
+    if first >= last or back_first >= back_last:
+        return None
+    return Course(line.out.part(first, last), line.back.part(back_first, back_last))
+
+
+def _parts(line: Course, places: list[int]) -> Iterator[Course]:
+    return filter(None, (_between(line, *ends) for ends in combinations(places, 2)))
+
+
+def _through(one: tuple[Course, list[int]], other: tuple[Course, list[int]]) -> Iterator[Course]:
+    """Where two lines run together for a while, joining them at the first or the last stop of that stretch will do."""
+    (line, starts), (onward, ends) = one, other
+    own, theirs = _shared_stops(line), set(_shared_stops(onward))
+    for place, junction in enumerate(own):
+        if junction not in theirs or (0 < place < len(own) - 1 and {own[place - 1], own[place + 1]} <= theirs):
+            continue
+        inward = filter(None, (_between(line, start, junction) for start in starts))
+        outward = filter(None, (_between(onward, junction, end) for end in ends))
+        for first, second in product(inward, outward):
+            if set(first.out.stops[:-1]).isdisjoint(second.out.stops):
+                yield Course(first.out.then(second.out), second.back.then(first.back))
+
+
+def _expresses(course: Course, activity: Floats, choices: Choices) -> Iterator[Course]:
+    """With the busier half of its stops, the busiest quarter, or none but its ends."""
+    between = sorted(
+        set(course.out.stops[1:-1]) | set(course.back.stops[1:-1]), key=lambda stop: (-activity[stop], stop)
+    )
+    for count in sorted({len(between) // 2, len(between) // 4, 0}, reverse=True) if between else ():
+        runs = [_skipping(run, set(between[count:]), choices.dwell_minutes) for run in (course.out, course.back)]
+        if len(set(runs[0].stops)) > 1:
+            yield Course(*runs)
+
+
+def _skipping(run: Run, skipped: set[int], dwell_minutes: float) -> Run:
+    calls = [call for call, stop in enumerate(run.stops) if stop not in skipped or call in (0, len(run.stops) - 1)]
+    rides = ((sum(run.minutes[first:last]), last - first - 1) for first, last in pairwise(calls))
+    # However long a stop is said to take, a bus still has to cover the ground.
+    minutes = tuple(max(ride - dwell_minutes * passed, ride / 2) for ride, passed in rides)
+    return Run(tuple(run.stops[call] for call in calls), minutes)
+
+
+def _direct(stations: int, lines: Sequence[Course], choices: Choices) -> Iterator[Course]:
+    minutes = choices.off_line_minutes
+    assert minutes is not None
+    ends = {stop for line in lines for stop in (line.out.stops[0], line.out.stops[-1])}
+    places = [stop for stop in range(stations) if choices.termini is None or stop in choices.termini or stop in ends]
+    for pair in combinations(places, 2):
+        if 0 < minutes[pair] + minutes[pair[::-1]] < math.inf:
+            yield Course.both_ways(pair, minutes)
+
+
+def _best_first(courses: list[Course], trips: Floats, choices: Choices) -> list[Course]:
+    def riders_a_bus(course: Course) -> float:
+        stops = np.array(course.out.stops)
+        return round(float(trips[stops[:, None], stops].sum()) / max(course.cycle(choices.layover_minutes), 1e-9), 9)
+
+    return sorted(courses, key=riders_a_bus, reverse=True)
+
+
+def _distinct(lines: Sequence[Course], courses: Iterator[Course]) -> list[Course]:
+    """A plan knows a route by its stops, so of two with the same, the first stays."""
+    seen, kept = {stops for line in lines for stops in line.ways}, []
+    for course in courses:
+        if seen.isdisjoint(course.ways - {()}) and course.cycle(0.0) > 0:
+            seen |= course.ways
+            kept.append(course)
+    return kept

@@ -1,0 +1,1 @@
+"""The compiled loops of assignment and search."""

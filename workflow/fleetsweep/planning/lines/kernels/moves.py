@@ -1,0 +1,70 @@
+"""Small changes to a plan. Today's lines are the first routes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetsweep.arrays import Ints
+from fleetsweep.planning.compiler import kernel
+
+# The share of proposals that go to a route in use, and to one that is priced high. The rest go to a like route.
+_TO_USED, _TO_PRICED = 0.4, 0.25
+
+
+class Rules(NamedTuple):
+    today: Ints  # this and the next: for each line
+    fewest: Ints
+    free_buses: int
+    capacity: float
+    overflow_minutes: float
+    alike: Ints  # for each route, those that share most of its stops
+
+
+@kernel
+def list_used(buses: Ints, among: Ints, added: Ints, into: Ints) -> Ints:
+    """The routes with buses, given those that had some and those that may have got some."""
+    count = 0
+    for place in range(len(among) + len(added)):
+        route = among[place] if place < len(among) else added[place - len(among)]
+        new = buses[route] > 0
+        for earlier in range(count if place >= len(among) else 0):
+            new &= into[earlier] != route
+        if new:
+            into[count] = route
+            count += 1
+    return into[:count]
+
+
+@kernel
+def is_allowed(rules: Rules, buses: Ints) -> bool:
+    moved = 0
+    for line in range(len(rules.today)):
+        moved += max(0, rules.today[line] - buses[line])
+    return moved <= rules.free_buses
+
+
+@kernel
+def spare(rules: Rules, buses: Ints, route: int) -> int:
+    return buses[route] - (rules.fewest[route] if route < len(rules.today) else 0)
+
+
+@kernel
+def propose(rules: Rules, buses: Ints, used: Ints, promising: Ints) -> tuple[int, int, int]:
+    """A giver, a taker and how many buses, which is 0 if there are none to give."""
+    giver, kind, luck = used[_below(len(used), 1.0)], np.random.random(), np.random.random()
+    most, is_line = spare(rules, buses, giver), giver < len(rules.today)
+    if kind < _TO_USED:
+        taker, count = used[_below(len(used), 1.0)], 1 if luck < 0.8 else 1 + _below(most, 1.0)
+    elif kind < _TO_USED + _TO_PRICED:
+        taker = promising[_below(len(promising), 3.0)]
+        count = 1 if luck < 0.6 else most if luck < 0.8 and not is_line else 1 + _below(min(most, 4), 1.0)
+    else:
+        taker = rules.alike[giver, _below(rules.alike.shape[1], 2.0)]
+        count = most if luck < 0.65 and not is_line else 1 if luck < 0.9 else 1 + _below(most, 1.0)
+    return giver, taker, min(count, most) if giver != taker else 0
+
+
+@kernel
+def _below(limit: int, lean: float) -> int:
+    """At random; with a larger `lean`, more often small."""
+    return int(limit * np.random.random() ** lean)

@@ -1,0 +1,32 @@
+"""What one more bus would save on each route, for all routes in one pass."""
+
+import numpy as np
+
+from fleetsweep.arrays import Floats
+from fleetsweep.planning.compiler import kernel
+from fleetsweep.planning.lines.kernels.lanes import each, if_less, load, total
+from fleetsweep.planning.lines.kernels.problem import Routes, Work
+
+
+@kernel
+def set_prices(routes: Routes, work: Work, overflow_minutes: float, prices: Floats) -> None:
+    """After `set_tolls`. Each stop's gain is reckoned as if nothing else changed, so this only guides the search."""
+    first_call, stop_of, ride, cycle, stops, _ = routes
+    zero, charge = each(0.0), each(overflow_minutes)
+    for route in range(len(prices)):
+        often, saved = each(1.0 / cycle[route]), zero
+        for base in range(0, work.blocks * stops, stops):
+            for run in range(2 * route, 2 * route + 2):
+                aboard, tolls = each(np.inf), zero
+                for call in range(first_call[run + 1] - 1, first_call[run], -1):
+                    off, on = base + stop_of[call], base + stop_of[call - 1]
+                    leaving = load(work.label, off) + load(work.change, off)
+                    tolls = if_less(leaving, aboard, load(work.toll, off), tolls)
+                    aboard = if_less(leaving, aboard, leaving, aboard) + each(ride[call])
+                    label, waiting = load(work.label, on), load(work.waiting, on)
+                    gain = label - aboard + charge * (load(work.toll, on) - tolls)
+                    taking = if_less(aboard, label, waiting, zero)
+                    saved = if_less(
+                        zero, taking, saved + taking * gain * often / (load(work.frequency, on) + often), saved
+                    )
+        prices[route] = total(saved)

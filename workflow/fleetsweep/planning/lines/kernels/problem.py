@@ -1,0 +1,68 @@
+"""Routes and passengers as flat arrays.
+
+A *run* is one direction of a route: route r has the runs 2r and 2r + 1, and a loop's second is empty. A *call* is one
+stop of a run. Destinations are taken sixteen at a time, a *block*, and what is known of each stop for a block is the
+row `block × stops + stop`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetsweep.arrays import Floats, Ints
+from fleetsweep.planning.compiler import kernel
+from fleetsweep.planning.lines.kernels.lanes import LANES, new_rows
+
+# A route is worth taking, and a bus worth leaving, only if that saves more than this.
+TIE_MINUTES = 1e-9
+
+
+class Routes(NamedTuple):
+    first_call: Ints  # of each run, and one past the last
+    stop: Ints
+    ride: Floats  # to each call from the one before
+    cycle: Floats
+    stops: int
+    transfer_minutes: float
+
+
+class Work(NamedTuple):
+    blocks: int
+    demand: Floats  # this and the next five: by block and stop
+    change: Floats  # what leaving a bus there costs, besides the label: nothing at the destination
+    label: Floats  # the expected minutes from starting to wait
+    frequency: Floats  # of the routes worth taking
+    waiting: Floats  # passengers who wait there, at the start or in a change
+    toll: Floats  # the expected tolls from starting to wait
+    bar: Floats  # this and the next three: by stop, for one block at a time
+    leaving: Floats
+    sums: Floats
+    shares: Floats
+    aboard: Floats  # this and the next: by call. The expected minutes from setting off there
+    carried: Floats  # passengers on the link from there to the next call
+    load: Floats  # the same, over all destinations
+    link_toll: Floats
+
+
+@kernel
+def make_work(routes: Routes, demand: Floats) -> Work:
+    stations, stops, calls = len(demand), routes.stops, len(routes.stop)
+    blocks = (stations + LANES - 1) // LANES
+    rows = blocks * stops
+    by_stop, by_call = new_rows(6 * rows + 4 * stops), new_rows(2 * calls)
+    passengers, change, rest = by_stop[:rows], by_stop[rows : 2 * rows], by_stop[6 * rows :]
+    for block in range(blocks):
+        for stop in range(stops):
+            for lane in range(LANES):
+                end = block * LANES + lane
+                passengers[block * stops + stop, lane] = (
+                    demand[stop, end] if stop < stations and end < stations else 0.0
+                )
+                change[block * stops + stop, lane] = 0.0 if stop == end else routes.transfer_minutes
+    return Work(
+        blocks, passengers, change,
+        by_stop[2 * rows : 3 * rows], by_stop[3 * rows : 4 * rows],
+        by_stop[4 * rows : 5 * rows], by_stop[5 * rows : 6 * rows],
+        rest[:stops], rest[stops : 2 * stops], rest[2 * stops : 3 * stops], rest[3 * stops :],
+        by_call[:calls], by_call[calls:], np.zeros(calls), np.zeros(calls),
+    )  # fmt: skip

@@ -1,0 +1,47 @@
+"""The lines model, as later stages see it."""
+
+from functools import cache, cached_property
+
+import numpy as np
+
+from fleetsweep.arrays import Floats, Ints
+from fleetsweep.planning.lines.network import LineNetwork, Service
+from fleetsweep.planning.lines.planner import LinesPlanner
+from fleetsweep.planning.lines.settings import LinesSettings
+from fleetsweep.planning.lines.system import TO_BE_SIZED, LineSystem
+
+
+class LinesModel:
+    """`busiest` holds history's busiest hours, by which a line with no stated buses is sized."""
+
+    keeps_forecasts = False
+
+    def __init__(self, system: LineSystem, stations: int, busiest: Floats, settings: LinesSettings) -> None:
+        courses, count = [*system.lines, *system.candidates], len(system.lines)
+        self.network = LineNetwork(courses, count, len(system.stops), system.transfer_minutes, system.layover_minutes)
+        self._system, self._busiest, self._capacity = system, busiest, float(settings.capacity)
+        self._with_buses = cache(lambda today: LinesPlanner(self.network, today, stations, settings))
+
+    def planner(self, hour: np.datetime64, forecast: Floats | None = None) -> LinesPlanner:
+        return self._with_buses(self._sized if self._system.needs_sizing else self._system.buses_at(hour))
+
+    @cached_property
+    def _sized(self) -> tuple[int, ...]:
+        """Riders follow frequency, so buses are added until all fit, and then taken away while all still do."""
+        stated = np.array(self._system.usual_buses[0][0])
+        open_, buses = stated == TO_BE_SIZED, np.maximum(stated, 1)
+        while (short := open_ & ((needed := self._needed(buses)) > buses)).any():
+            buses = np.where(short, needed, buses)
+        for line in np.flatnonzero(open_):
+            while (
+                buses[line] > 1
+                and (self._needed(fewer := buses - (np.arange(len(buses)) == line)) <= fewer)[open_].all()
+            ):
+                buses = fewer
+        return tuple(buses.tolist())
+
+    def _needed(self, buses: Ints) -> Ints:
+        routes = self.network.routes(range(len(buses)))
+        service = Service(routes, buses, self._capacity, 0.0)
+        loads = np.max([service.heaviest_loads(demand) for demand in self._busiest], axis=0)
+        return np.ceil(np.round(loads * routes.cycle / (60 * self._capacity), 9)).astype(np.int64)

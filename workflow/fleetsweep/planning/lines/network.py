@@ -1,0 +1,100 @@
+"""Today's lines and the routes that could be added, ready for the kernels."""
+
+from collections.abc import Sequence
+from functools import cache, cached_property
+from pathlib import Path
+
+import numpy as np
+
+from fleetsweep.arrays import Floats, Ints
+from fleetsweep.planning.compiler import one_compiler_at_a_time
+from fleetsweep.planning.interface import Breakdown, Buses, Outcome
+from fleetsweep.planning.lines.courses import Course
+from fleetsweep.planning.lines.kernels.assignment import carry
+from fleetsweep.planning.lines.kernels.problem import Routes
+
+KERNELS = Path(__file__).with_name("kernels")
+NO_DETAILS = np.empty((0, 0, 0))
+_MOST_ALIKE = 32
+
+
+class LineNetwork:
+    """`courses` are the lines, then the candidates. The stations are the first of the `stops`."""
+
+    def __init__(
+        self, courses: Sequence[Course], lines: int, stops: int, transfer_minutes: float, layover_minutes: float
+    ) -> None:
+        self.courses, self.lines, self.stops = list(courses), lines, stops
+        self.index = {course.out.stops: place for place, course in enumerate(self.courses)}
+        self.cycles = np.array([course.cycle(layover_minutes) for course in self.courses])
+        self._transfer_minutes = float(transfer_minutes)
+
+    @cached_property
+    def all_routes(self) -> Routes:
+        return self.routes(range(len(self.courses)))
+
+    @cached_property
+    def alike(self) -> Ints:
+        """For each route, the others with the largest share of stops in common."""
+        count = len(self.courses)
+        calls_at = np.zeros((count, self.stops), np.float32)
+        for place, course in enumerate(self.courses):
+            calls_at[place, [*course.out.stops, *course.back.stops]] = 1
+        kept, sizes = min(_MOST_ALIKE, max(1, count - 1)), calls_at.sum(axis=1)
+        rows = []
+        for first in range(0, count, 512):
+            shared = calls_at[first : first + 512] @ calls_at.T  # small whole numbers, and so exact
+            likeness = (2**20 * shared / (sizes[first : first + 512, None] + sizes - shared)).astype(np.int64)
+            np.fill_diagonal(likeness[:, first:], -1)
+            ranks = np.arange(count) - likeness * count  # no two equal, so that every processor sorts them alike
+            rows.append(np.sort(np.partition(ranks, kept - 1)[:, :kept]) % count)
+        return np.concatenate(rows)
+
+    def routes(self, chosen: Sequence[int]) -> Routes:
+        runs = [run for place in chosen for run in (self.courses[place].out, self.courses[place].back)]
+        return Routes(
+            np.cumsum([0, *(len(run.stops) for run in runs)]),
+            np.array([stop for run in runs for stop in run.stops], np.int64),
+            np.array([minutes for run in runs if run.stops for minutes in (0.0, *run.minutes)], float),
+            self.cycles[list(chosen)],
+            self.stops,
+            self._transfer_minutes,
+        )
+
+    def service(self, buses: Buses, capacity: float, overflow_minutes: float) -> "Service":
+        chosen = sorted(self.index[route] for route, count in buses.items() if count)
+        counts = np.array([buses[self.courses[place].out.stops] for place in chosen], np.int64)
+        return Service(self.routes(chosen), counts, float(capacity), overflow_minutes)
+
+
+class Service:
+    """A plan in operation, ready to carry any number of demands."""
+
+    def __init__(self, routes: Routes, buses: Ints, capacity: float, overflow_minutes: float) -> None:
+        load_assignment()
+        self._routes, self._buses, self._capacity, self._charge = routes, buses, capacity, overflow_minutes
+
+    def carry(self, demand: Floats) -> Outcome:
+        minutes, overflow, _, _ = carry(self._routes, self._buses, demand, self._capacity, NO_DETAILS)
+        return Outcome(minutes + self._charge * overflow, overflow)
+
+    def breakdown(self, demand: Floats) -> Breakdown:
+        details = np.empty((2, *demand.shape))
+        minutes, _, waiting, loads = carry(self._routes, self._buses, demand, self._capacity, details)
+        riding = float((loads[:-1] * self._routes.ride[1:]).sum())
+        changing = minutes - waiting - riding
+        return Breakdown(
+            waiting, riding, changing if changing > 1e-9 * minutes else 0.0, details[0] + self._charge * details[1]
+        )
+
+    def heaviest_loads(self, demand: Floats) -> Floats:
+        """On any link of each route."""
+        loads = carry(self._routes, self._buses, demand, self._capacity, NO_DETAILS)[3]
+        return np.maximum.reduceat(loads, self._routes.first_call[:-1:2])
+
+
+@cache
+def load_assignment() -> None:
+    with one_compiler_at_a_time(KERNELS, "assignment"):
+        routes = LineNetwork([Course.both_ways((0, 1), np.ones((2, 2)))], 1, 2, 0.0, 0.0).all_routes
+        carry(routes, np.ones(1, np.int64), np.zeros((2, 2)), 1.0, NO_DETAILS)

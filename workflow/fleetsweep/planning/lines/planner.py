@@ -1,0 +1,135 @@
+"""Planning and replay for one hour's fleet."""
+
+import math
+from functools import cache, cached_property, lru_cache
+
+import numpy as np
+
+from fleetsweep.arrays import Flags, Floats
+from fleetsweep.planning.compiler import one_compiler_at_a_time
+from fleetsweep.planning.fleet import share_of_buses
+from fleetsweep.planning.interface import TIE, Breakdown, Buses, Outcome, Plan, Route
+from fleetsweep.planning.lines.courses import Course
+from fleetsweep.planning.lines.effort import THOROUGH, search_length
+from fleetsweep.planning.lines.kernels.annealing import Schedule, anneal
+from fleetsweep.planning.lines.kernels.moves import Rules
+from fleetsweep.planning.lines.network import KERNELS, LineNetwork, Service, load_assignment
+from fleetsweep.planning.lines.settings import LinesSettings
+
+_HEAT, _CROWDED_HEAT = 0.2, 0.4
+_MOST_OFTEN_REPRICED = 30
+
+
+class LinesPlanner:
+    def __init__(self, network: LineNetwork, today: tuple[int, ...], stations: int, settings: LinesSettings) -> None:
+        self._network, self._stations, self._settings = network, stations, settings
+        lines = [course.out.stops for course in network.courses[: network.lines]]
+        self.static: Buses = {route: buses for route, buses in zip(lines, today, strict=True) if buses}
+        self._today = np.array(today, np.int64)
+        self._fewest = np.minimum(self._today, 1)
+        if settings.max_headway_minutes:
+            needed = np.ceil(np.round(network.cycles[: network.lines] / settings.max_headway_minutes, 9)).astype(
+                np.int64
+            )
+            self._fewest = np.where(self._today >= needed, needed, self._fewest)
+        self._spare = dict(zip(lines, (self._today - self._fewest).tolist(), strict=True))
+        self.dynamic_buses = min(share_of_buses(sum(today), settings.dynamic_share), sum(self._spare.values()))
+        self._service = lru_cache(maxsize=64)(self._new_service)
+
+    @cached_property
+    def carried(self) -> Flags:
+        """The pairs that today's service joins. Others are left out of every plan alike."""
+        nobody = np.zeros((self._stations,) * 2)
+        return np.isfinite(self.breakdown(self.static, nobody).minutes_a_trip) & ~np.eye(self._stations, dtype=bool)
+
+    def replay(self, buses: Buses, demand: Floats) -> Outcome:
+        return self._service(frozenset(buses.items())).carry(np.ascontiguousarray(demand * self.carried))
+
+    def lower_bound(self, buses: Buses, demand: Floats) -> float:
+        return self.replay(buses, demand).trip_minutes
+
+    def breakdown(self, buses: Buses, demand: Floats) -> Breakdown:
+        return self._service(frozenset(buses.items())).breakdown(np.ascontiguousarray(demand))
+
+    def plan(self, forecast: Floats, thorough: bool = False) -> Plan:
+        today = self.replay(self.static, forecast)
+        if not self.dynamic_buses or today.trip_minutes == 0 or len(self._network.courses) == 1:
+            return Plan(self.static, today.trip_minutes, "optimal", 0.0)
+        load_search()
+        found = [self._search(forecast, schedule) for schedule in self._schedules(today, thorough)]
+        buses = min(found, key=lambda result: result[0])[1]
+        minutes = self.replay(buses, forecast).trip_minutes
+        if minutes < today.trip_minutes * (1 - TIE):
+            return Plan(buses, minutes, "searched", math.nan)
+        return Plan(self.static, today.trip_minutes, "searched", math.nan)
+
+    def fitted(self, buses: Buses, static: Buses) -> Buses:
+        """The same changes, in proportion to the fleet, as far as this hour's rules allow."""
+        if buses == static or static == self.static:
+            return self.static if buses == static else buses
+        change = {route: buses.get(route, 0) - static.get(route, 0) for route in sorted({*buses, *static})}
+        gains = {route: count for route, count in change.items() if count > 0}
+        losses = {route: -count for route, count in change.items() if count < 0 and self._spare[route]}
+        wanted = round(sum(gains.values()) * sum(self.static.values()) / sum(static.values()))
+        moved = min(wanted, self.dynamic_buses, sum(self._spare[route] for route in losses))
+        fitted = dict(self.static)
+        for sign, weights, most in ((1, gains, dict.fromkeys(gains, moved)), (-1, losses, self._spare)):
+            for route, count in _apportioned(moved, weights, most).items():
+                fitted[route] = fitted.get(route, 0) + sign * count
+        return {route: count for route, count in fitted.items() if count}
+
+    def _schedules(self, today: Outcome, thorough: bool) -> list[Schedule]:
+        """A thorough plan starts with the usual searches, and so is never worse."""
+        first_call, crowded = self._network.all_routes.first_call, today.overflow_passengers > 0
+        calls = int(first_call[2 * self._network.lines])
+        searches, steps = search_length(self.dynamic_buses, len(self.static), calls, self._stations, crowded)
+        usual = Schedule(
+            steps=max(50, round(steps * self._settings.effort)),
+            heat=_CROWDED_HEAT if crowded else _HEAT,
+            # Pricing sweeps every candidate, so with many it is done less often.
+            repricing=max(_MOST_OFTEN_REPRICED, int(first_call[-1]) // calls // 3),
+        )
+        return [usual._replace(seed=seed) for seed in range(searches * (THOROUGH if thorough else 1))]
+
+    def _search(self, forecast: Floats, schedule: Schedule) -> tuple[float, Buses]:
+        network, settings = self._network, self._settings
+        routes, buses = network.all_routes, np.zeros(len(network.courses), np.int64)
+        buses[: network.lines] = self._today
+        rules = Rules(
+            self._today,
+            self._fewest,
+            self.dynamic_buses,
+            float(settings.capacity),
+            float(settings.overflow_minutes),
+            network.alike,
+        )
+        minutes = anneal(routes, rules, np.ascontiguousarray(forecast * self.carried), buses, schedule)
+        return minutes, {
+            network.courses[route].out.stops: int(buses[route]) for route in np.flatnonzero(buses).tolist()
+        }
+
+    def _new_service(self, buses: frozenset[tuple[Route, int]]) -> Service:
+        return self._network.service(dict(buses), self._settings.capacity, self._settings.overflow_minutes)
+
+
+def _apportioned(buses: int, weights: dict[Route, int], most: dict[Route, int]) -> Buses:
+    """By Sainte-Laguë's rule, as seats are shared among parties."""
+    shares = dict.fromkeys(weights, 0)
+    for _ in range(buses):
+        shares[
+            max(
+                (route for route in weights if shares[route] < most[route]),
+                key=lambda route: weights[route] / (2 * shares[route] + 1),
+            )
+        ] += 1
+    return shares
+
+
+@cache
+def load_search() -> None:
+    load_assignment()  # first, since the two share a lock
+    with one_compiler_at_a_time(KERNELS, "search"):
+        network = LineNetwork(
+            [Course.both_ways(stops, np.ones((3, 3))) for stops in ((0, 1, 2), (0, 1))], 1, 3, 0.0, 0.0
+        )
+        LinesPlanner(network, (2,), 3, LinesSettings(1.0, 0.5))._search(np.ones((3, 3)), Schedule(50, _HEAT, 30))
