@@ -8,6 +8,7 @@ from fleetsweep.config.loading import load_study_file
 
 NAMES = ["Centre", "East", "North", "South"]
 MINUTES = [[0, 6, 9, 12], [6, 0, 14, 15], [9, 14, 0, 20], [12, 15, 20, 0]]
+LINES = "line,station,buses\nA,East,5\nA,Centre,5\nA,North,5\nB,Centre,4\nB,South,4\n"
 STUDY = {
     "demand": {"path": "trips.csv"},
     "network": {"stations": 4, "travel_times": "times.csv"},

@@ -117,10 +117,10 @@ def _from(folder: Path, value: Any) -> Any:
 
 def _anchored(content: dict[str, Any], folder: Path) -> dict[str, Any]:
     content = {key: dict(value) if isinstance(value, Mapping) else value for key, value in content.items()}
-    for dotted in (*_FILE_KEYS, "network.gtfs", "results"):
+    for dotted in (*_FILE_KEYS, "network.gtfs", "network.lines", "results"):
         section, _, key = dotted.rpartition(".")
         holder = content.get(section) if section else content
-        if isinstance(holder, dict) and key in holder:
+        if isinstance(holder, dict) and key in holder and (dotted, holder[key]) != ("network.lines", "gtfs"):
             holder[key] = _from(folder, holder[key])
     if forecasts := content.get("forecasts"):
         content["forecasts"] = [

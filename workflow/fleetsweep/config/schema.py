@@ -10,12 +10,18 @@ from zoneinfo import available_timezones
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from fleetsweep.errors import did_you_mean, listed
-from fleetsweep.limits import MOST_BUSES, MOST_SCENARIOS, MOST_STATIONS
+from fleetsweep.limits import MOST_BUSES, MOST_LINE_STATIONS, MOST_SCENARIOS, MOST_STATIONS
 from fleetsweep.spelling.time_text import parse_day
 
 DistributionName = Literal["normal", "uniform", "exponential", "neg_exponential", "weibull", "neg_weibull"]
 DISTRIBUTIONS: tuple[DistributionName, ...] = get_args(DistributionName)
 Mode = Literal["bus", "tram", "metro", "rail", "ferry", "cable", "other"]
+RouteKind = Literal["short_turn", "through", "express", "direct"]
+_ONLY_WITH_LINES = [
+    f"network.{key}" for key in ("routes", "termini", "transfer_minutes", "layover_minutes", "dwell_minutes")
+]
+_ONLY_WITH_LINES += ["fleet.max_headway_minutes", "solver.effort", "solver.max_core_hours"]
+_ONLY_WITHOUT = ["fleet.sizing", "fleet.max_buses", "solver.backend", "solver.screening", "solver.time_limit"]
 FORECASTERS = ("previous_hour", "last_week", "history_mean", "adaptive")
 
 
@@ -52,19 +58,37 @@ def _known_timezone(name: str) -> str:
     return name
 
 
-def _stations(value: Any) -> int | list[str]:
+def _stations(value: Any) -> int | list[str] | str:
     if isinstance(value, list) and all(isinstance(name, str | int) for name in value):
         value = _distinct([str(name) for name in value])
     elif str(value).isdecimal():
         value = int(value)
+    elif str(value).casefold() == "all":
+        return "all"
     else:
-        raise ValueError("give a number of stations, or a list of their names in [brackets]")
-    if not 2 <= (value if isinstance(value, int) else len(value)) <= MOST_STATIONS:
-        raise ValueError(
-            f"use 2 to {MOST_STATIONS} stations. Each one more doubles the candidate routes, and at "
-            f"{MOST_STATIONS} one plan can already take seconds or far longer to prove"
-        )
+        raise ValueError("give `all`, a number of stations, or a list of their names in [brackets]")
+    if (value if isinstance(value, int) else len(value)) < 2:
+        raise ValueError("use at least 2 stations")
     return value
+
+
+def too_many_stations(count: int, with_lines: bool) -> str | None:
+    if with_lines and count > MOST_LINE_STATIONS:
+        return (
+            f"{count:,} stations are past the limit of {MOST_LINE_STATIONS}. Keep a part of the network with "
+            "network.gtfs.routes or network.gtfs.modes, merge near stops in demand.aliases, or take the most active "
+            "with a number in network.stations"
+        )
+    if not with_lines and count > MOST_STATIONS:
+        return (
+            f"{count:,} stations are too many for the paper's model: use 2 to {MOST_STATIONS} stations. Each one more "
+            "doubles the candidate routes. For a whole network, give today's lines in network.lines"
+        )
+    return None
+
+
+def _lines(value: Any) -> Any:
+    return value if value in (None, "gtfs") else LineFile.model_validate(value)
 
 
 def _sigma(value: float) -> float:
@@ -150,6 +174,14 @@ class AliasColumns(Section):
     station: Text | None = Field(default=None, description="What it stands for. Blank leaves its trips out.")
 
 
+class LineColumns(Section):
+    line: Text | None = Field(default=None, description="The line's name.")
+    station: Text | None = Field(default=None, description="A stop on it.")
+    sequence: Text | None = Field(default=None, description="Its place on the line, if the rows are not in order.")
+    buses: Text | None = Field(default=None, description="The line's buses.")
+    headway_minutes: Text | None = Field(default=None, description="Or the time between them.")
+
+
 class TableFile(Section):
     """A table to read. A path alone stands for `{path: ...}`."""
 
@@ -173,6 +205,10 @@ class TravelTimeFile(TableFile):
 
 class CoordinateFile(TableFile):
     columns: CoordinateColumns = Field(default=CoordinateColumns(), description="Names or positions, counted from 1.")
+
+
+class LineFile(TableFile):
+    columns: LineColumns = Field(default=LineColumns(), description="Names or positions, counted from 1.")
 
 
 class AliasFile(TableFile):
@@ -286,10 +322,12 @@ class GtfsFeed(Section):
 
 
 class Network(Section):
-    stations: Annotated[int | list[str], BeforeValidator(_stations)] = Field(
+    stations: Annotated[int | list[str] | Literal["all"], BeforeValidator(_stations)] = Field(
         default=6,
-        description=f"How many of the most active stations, or a list of names or ids: 2 to {MOST_STATIONS}. "
-        "Unless set, fewer if the data has fewer.",
+        description=(
+            f"How many of the most active stations, `all`, or a list of names or ids: 2 to {MOST_STATIONS}, or with "
+            f"`lines` to {MOST_LINE_STATIONS}. Unless set, all with `lines`, and fewer if the data has fewer."
+        ),
     )
     travel_times: TravelTimeFile | None = Field(
         default=None, description="An `origin,destination,minutes` table, or a square matrix."
@@ -304,18 +342,51 @@ class Network(Section):
     speed_kmh: float = Field(default=20.0, gt=0, description="Bus speed, for times from `coordinates`.")
     detour_factor: float = Field(default=1.3, ge=1, description="Road distance ÷ great-circle distance, likewise.")
 
+    lines: Annotated[Literal["gtfs"] | LineFile | None, BeforeValidator(_lines)] = Field(
+        default=None,
+        description="Today's lines, from the feed or a `line,station` table. Chooses [the lines model](lines.md).",
+    )
+    routes: Annotated[list[RouteKind], AS_LIST, AfterValidator(lambda kinds: sorted(set(kinds)))] = Field(
+        default=["short_turn", "through"], description="With `lines`: the kinds of route that a plan may add."
+    )
+    termini: Annotated[list[Text], AS_LIST] | None = Field(
+        default=None,
+        description="With `lines`: the stations where an added route may turn, besides the lines' ends. Default: any.",
+    )
+    transfer_minutes: float = Field(
+        default=5.0, ge=0, le=1e3, description="With `lines`: what a change costs, besides the wait."
+    )
+    layover_minutes: float = Field(
+        default=3.0, ge=0, le=1e3, description="With `lines`: how long a bus stands at each end."
+    )
+    dwell_minutes: float = Field(
+        default=0.5, ge=0, le=60, description="With `lines`: what an express saves for each stop it skips."
+    )
+
+    @property
+    def wanted(self) -> int | list[str] | None:
+        """The stations asked for. None is all."""
+        if self.stations == "all" or (self.lines and "stations" not in self.model_fields_set):
+            return None
+        return self.stations
+
     @property
     def feed(self) -> GtfsFeed | None:
         return GtfsFeed(path=self.gtfs) if isinstance(self.gtfs, str) else self.gtfs
 
-    @property
-    def station_count(self) -> int:
-        return self.stations if isinstance(self.stations, int) else len(self.stations)
-
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if self.travel_times and self.gtfs:
+        if self.travel_times and self.gtfs and self.lines != "gtfs":
             raise ValueError("both travel_times and gtfs are set; remove one")
+        wanted = self.wanted or 0
+        if excess := too_many_stations(wanted if isinstance(wanted, int) else len(wanted), bool(self.lines)):
+            raise ValueError(excess)
+        if self.lines == "gtfs" and not self.gtfs:
+            raise ValueError("lines is `gtfs`, but there is no feed; set network.gtfs")
+        if self.lines and "direct" in self.routes and not (self.travel_times or self.coordinates):
+            raise ValueError(
+                "`direct` routes need times off the lines; set network.travel_times or network.coordinates"
+            )
         return self
 
 
@@ -350,6 +421,11 @@ class Fleet(Section):
     overflow_minutes: float = Field(
         default=60.0, ge=0, le=1e4, description="Extra charge for a passenger who fits nowhere."
     )
+    max_headway_minutes: float | None = Field(
+        default=None,
+        gt=0,
+        description="With `lines`: a line that meets this today keeps to it. Default: it keeps one bus.",
+    )
 
 
 class Grid(Section):
@@ -360,7 +436,8 @@ class Grid(Section):
         [0.5, 1, 2, 3], description="σ: sizes of error, in standard deviations of the demand."
     )
     capacities: Annotated[list[Annotated[int, Field(ge=1, le=10**6)]], AS_LIST, AXIS] = Field(
-        default=[10, 20, 30, 40], description="γ: passengers that one bus carries over a link in an hour."
+        default=[10, 20, 30, 40],
+        description="γ: passengers on one bus. In the paper's model it carries that many over a link in an hour.",
     )
     dynamic_shares: Annotated[list[Share], AS_LIST, AXIS] = Field(
         default=[0.1, 0.2, 0.3, 0.4], description="α: shares of the buses free to change route, 0 to 1."
@@ -385,6 +462,10 @@ class Solver(Section):
     )
     hours_per_job: int = Field(default=100, ge=1, description="Hours that one job solves. Changes no result.")
     time_limit: float | None = Field(default=None, gt=0, description="Seconds for one solve. Default: no limit.")
+    effort: float = Field(default=1.0, gt=0, le=1e3, description="With `lines`: multiplies the steps of each search.")
+    max_core_hours: float = Field(
+        default=48.0, gt=0, description="With `lines`: a study expected to take longer is refused."
+    )
 
 
 class Analysis(Section):
@@ -427,6 +508,14 @@ class StudyFile(Section):
         names = [forecast.label.casefold() for forecast in self.forecasts]
         if twice := [name for name in names if names.count(name) > 1]:
             raise ValueError(f"forecasts has two named {twice[0]!r}; give each its own `name`")
-        if not self.demand.path and (self.network.travel_times or self.network.gtfs or self.network.coordinates):
+        if not self.demand.path and (
+            self.network.travel_times or self.network.gtfs or self.network.coordinates or self.network.lines
+        ):
             raise ValueError("network names a file, but there are no trips to go with it; set demand.path")
+        for dotted in _ONLY_WITHOUT if self.network.lines else _ONLY_WITH_LINES:
+            section, key = getattr(self, dotted.partition(".")[0]), dotted.partition(".")[2]
+            if getattr(section, key) != type(section).model_fields[key].default:
+                raise ValueError(
+                    f"{dotted} has no meaning {'with' if self.network.lines else 'without'} network.lines; remove it"
+                )
         return self

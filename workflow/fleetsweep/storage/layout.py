@@ -5,8 +5,10 @@ TRAVEL_TIMES = "study/travel_times.parquet"
 STUDY_HOURS = "study/hours.parquet"
 HISTORY_SAMPLE = "study/history_sample.parquet"  # its last row, with no hour, is history's mean
 TIMETABLE_SAMPLE = "study/timetable_sample.parquet"
+LINES = "study/lines.json"  # null in the paper's model
+BUSIEST = "study/busiest.parquet"  # of history; empty unless some of the lines are to be sized
 FACTS = "study/study.json"
-STUDY_FILES = [DEMAND, TRAVEL_TIMES, STUDY_HOURS, HISTORY_SAMPLE, TIMETABLE_SAMPLE, FACTS]
+STUDY_FILES = [DEMAND, TRAVEL_TIMES, STUDY_HOURS, HISTORY_SAMPLE, TIMETABLE_SAMPLE, LINES, BUSIEST, FACTS]
 
 
 def forecast_files(name: str) -> list[str]:

@@ -1,19 +1,20 @@
 """The study's stations and their hourly demand, from files or from the synthetic city."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from fleetsweep.arrays import Floats, Hours
-from fleetsweep.config.schema import Demand, Network
+from fleetsweep.config.schema import Demand, Network, too_many_stations
 from fleetsweep.errors import Problems, StudyError, did_you_mean, listed
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.files.row_tally import Tally
 from fleetsweep.files.small_tables import read_aliases
 from fleetsweep.files.station_directory import Station
 from fleetsweep.files.trips import Totals, Trips
+from fleetsweep.limits import MOST_DEMAND_CELLS
 from fleetsweep.spelling.names import station_key
 from fleetsweep.study import synthetic
 from fleetsweep.study.facts import DataTotals, DroppedRows
@@ -23,9 +24,9 @@ from fleetsweep.study.plausibility import check_demand, without_stray_days
 class SyntheticTrips:
     """The synthetic city, answering as `Trips` does."""
 
-    def __init__(self, wanted: int | list[str]) -> None:
+    def __init__(self, wanted: int | list[str] | None) -> None:
         core = synthetic.NAMES[: synthetic.CORE_STATIONS]
-        within = wanted <= len(core) if isinstance(wanted, int) else set(wanted) <= set(core)
+        within = wanted <= len(core) if isinstance(wanted, int) else bool(wanted and set(wanted) <= set(core))
         names = core if within else synthetic.NAMES
         self._hours, demand = synthetic.hourly_trips()
         self._demand = demand[:, : len(names), : len(names)]
@@ -49,7 +50,7 @@ class StationDemand:
     days: Hours  # those with any trip in the data
 
 
-def open_demand(demand: Demand, wanted: int | list[str], remarks: Remarks) -> Trips | SyntheticTrips:
+def open_demand(demand: Demand, wanted: int | list[str] | None, remarks: Remarks) -> Trips | SyntheticTrips:
     if not demand.path:
         return SyntheticTrips(wanted)
     trips = Trips(demand, "demand", read_aliases(demand.aliases, remarks), remarks)
@@ -82,23 +83,51 @@ def hour_text(hour: np.datetime64) -> str:
 
 
 def choose_stations(
-    trips: Trips | SyntheticTrips, network: Network, remarks: Remarks, problems: Problems
+    trips: Trips | SyntheticTrips,
+    network: Network,
+    remarks: Remarks,
+    problems: Problems,
+    is_served: Callable[[Station], bool] = lambda station: True,
 ) -> dict[int, Station]:
     """By their place among the demand's stations. Names that are not found go to `problems`, and the rest are kept."""
-    wanted, with_trips = network.stations, int(np.count_nonzero(trips.totals.activity))
+    wanted, activity, stations = network.wanted, trips.totals.activity, trips.stations
     if isinstance(wanted, list):
         chosen: dict[int, Station] = {}
         for name in wanted:
-            problems.attempt(partial(_add_named, chosen, trips.stations, name))
+            problems.attempt(partial(_add_named, chosen, stations, name))
         return chosen
-    if "stations" not in network.model_fields_set and with_trips < wanted:
-        remarks.note(f"network.stations is not set, and only {with_trips} stations have trips, so the study has those.")
-        wanted = with_trips
-    return problems.attempt(partial(_most_active, trips, wanted)) or {}
+    active = sorted(np.flatnonzero(activity).tolist(), key=lambda index: (-activity[index], stations[index].name))
+    ranked = [index for index in active if is_served(stations[index])]
+    if unserved := [index for index in active[:wanted] if index not in ranked]:
+        remarks.warn(
+            f"{len(unserved):,} stations of the demand are on none of today's lines, and were left out: "
+            f"{listed((stations[index].name for index in unserved), 20)}. If one is only spelt another way there, "
+            "join the spellings in demand.aliases."
+        )
+    if wanted and len(ranked) < wanted and "stations" not in network.model_fields_set:
+        remarks.note(
+            f"network.stations is not set, and only {len(ranked)} stations have trips, so the study has those."
+        )
+    elif len(ranked) < (wanted or 2):
+        names, where = listed(stations[index].name for index in ranked), " and a line" if network.lines else ""
+        mend = "Lower it." if len(ranked) > 1 else "Check that network.lines names the stations as the demand does."
+        problems.add(
+            f"network.stations is {wanted or 'all'}, but only {len(ranked)} stations have trips{where}: {names}. {mend}"
+        )
+        return {}
+    if excess := too_many_stations(len(ranked[:wanted]), bool(network.lines)):
+        problems.add(f"network.stations is all, but {excess}.")
+        return {}
+    return {index: stations[index] for index in ranked[:wanted]}
 
 
 def station_demand(trips: Trips | SyntheticTrips, chosen: dict[int, Station]) -> StationDemand:
     order = sorted(chosen, key=lambda index: chosen[index].name)
+    if (cells := len(trips.totals.hours) * len(order) ** 2) > MOST_DEMAND_CELLS:
+        raise StudyError(
+            f"demand.path has {len(trips.totals.hours):,} hours, which among {len(order)} stations would take "
+            f"{8 * cells / 1e9:.0f} GB. Give it {MOST_DEMAND_CELLS // len(order) ** 2:,} hours at most."
+        )
     hours, demand = trips.among(order)
     days = np.unique(trips.totals.hours.astype("datetime64[D]"))
     used = demand.any(axis=(1, 2)) & np.isin(hours.astype("datetime64[D]"), days)
@@ -106,15 +135,6 @@ def station_demand(trips: Trips | SyntheticTrips, chosen: dict[int, Station]) ->
         names = listed(chosen[index].name for index in order)
         raise StudyError(f"network.stations: there is no trip among {names}. Choose stations that exchange trips.")
     return StationDemand([chosen[index] for index in order], hours[used], demand[used], days)
-
-
-def _most_active(trips: Trips | SyntheticTrips, count: int) -> dict[int, Station]:
-    activity, stations = trips.totals.activity, trips.stations
-    ranked = sorted(np.flatnonzero(activity).tolist(), key=lambda index: (-activity[index], stations[index].name))
-    if len(ranked) < count:
-        names = listed(stations[index].name for index in ranked)
-        raise StudyError(f"network.stations is {count}, but only {len(ranked)} stations have trips: {names}. Lower it.")
-    return {index: stations[index] for index in ranked[:count]}
 
 
 def _add_named(chosen: dict[int, Station], stations: list[Station], name: str) -> None:

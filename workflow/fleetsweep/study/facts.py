@@ -39,6 +39,26 @@ class StationFacts(_Record):
     longitude: float | None
 
 
+class LineFacts(_Record):
+    name: str
+    stations: list[str]  # those of the study, in order
+    cycle_minutes: float
+    buses: list[int] | None  # by the hour of a usual weekday; None if it is sized by demand
+    timetable_departures: list[float] | None  # likewise: from its average stop, each way
+    short_share: float  # of its trips, those that run only a part of it
+
+    @property
+    def model_departures(self) -> list[float]:
+        return [60 * buses / self.cycle_minutes for buses in self.buses or ()]
+
+
+class TodaysService(_Record):
+    lines: list[LineFacts]
+    most_buses: int | None  # in any hour
+    calls: int
+    candidates: int
+
+
 class Facts(_Record):
     synthetic: bool
     data: DataTotals
@@ -58,7 +78,8 @@ class Facts(_Record):
     travel_minutes: list[list[float]]
     base_route: list[str]
     round_trip_minutes: float
-    heaviest_link_load: float
+    heaviest_link_load: float  # this and the two above: of the paper's base route
+    today: TodaysService | None = None  # if the static service is today's lines
     notes: list[str]
     warnings: list[str]
 

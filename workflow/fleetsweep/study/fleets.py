@@ -5,10 +5,12 @@ import math
 from fleetsweep.config.schema import StudyFile
 from fleetsweep.errors import StudyError
 from fleetsweep.planning.fleet import buses_to_carry, dynamic_buses
+from fleetsweep.study.facts import Facts
 
 NO_BUS_CAN_MOVE = (
-    "No fleet tried has a bus that may leave the base route, so this study cannot show a gain. Use "
-    "grid.dynamic_shares above 0, and smaller grid.capacities or a larger demand.scale for more buses."
+    "No fleet tried has a bus that may leave its route, so this study cannot show a gain. Use "
+    "grid.dynamic_shares above 0, and more buses: each line keeps one. Where the fleet is sized by demand, "
+    "smaller grid.capacities or a larger demand.scale give more."
 )
 
 
@@ -30,7 +32,11 @@ def fleet_sizes(config: StudyFile, load: float) -> dict[int, int]:
     return sizes
 
 
-def immobility_warning(config: StudyFile, sizes: dict[int, int]) -> str | None:
-    if any(dynamic_buses(size, share) for size in sizes.values() for share in config.grid.dynamic_shares):
-        return None
-    return NO_BUS_CAN_MOVE
+def immobility_warning(config: StudyFile, facts: Facts) -> str | None:
+    shares = config.grid.dynamic_shares
+    if facts.today:
+        can_move = any(shares) and (facts.today.most_buses is None or facts.today.most_buses > len(facts.today.lines))
+    else:
+        sizes = fleet_sizes(config, facts.heaviest_link_load).values()
+        can_move = any(dynamic_buses(size, share) for size in sizes for share in shares)
+    return None if can_move else NO_BUS_CAN_MOVE

@@ -6,11 +6,16 @@ from fleetsweep.errors import StudyError, did_you_mean
 from fleetsweep.files.station_directory import Station
 
 
-def refuse_unmatched(missing: Sequence[Station], names: Iterable[str], label: str) -> None:
-    if missing:
-        known = list(names)
-        lines = "".join(f"\n  {station.name!r}.{did_you_mean(station.name, known)}" for station in missing)
-        raise StudyError(
+class Unmatched(StudyError):
+    def __init__(self, stations: Sequence[Station], known: list[str], label: str) -> None:
+        lines = "".join(f"\n  {station.name!r}.{did_you_mean(station.name, known)}" for station in stations[:30])
+        super().__init__(
             f"{label} lacks these stations of the study:{lines}\nIf it spells them another way, join the "
             "spellings in demand.aliases. Otherwise add them to it, or choose others in network.stations."
         )
+        self.stations, self.known, self.label = stations, known, label
+
+
+def refuse_unmatched(missing: Sequence[Station], names: Iterable[str], label: str) -> None:
+    if missing:
+        raise Unmatched(missing, list(names), label)

@@ -5,12 +5,16 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from pydantic import TypeAdapter
 
 from fleetsweep.arrays import Flags, Floats, Hours
+from fleetsweep.planning.lines.system import LineSystem
 from fleetsweep.storage import layout
 from fleetsweep.storage.parquet import read_frame, write_frame
 from fleetsweep.storage.store import Output
 from fleetsweep.study.facts import Facts
+
+_LINES: TypeAdapter[LineSystem | None] = TypeAdapter(LineSystem | None)
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,8 @@ class Study:
     history_hours: Hours  # the sample on which the fixed plan is chosen
     timetable_hours: Hours  # likewise, the timetable
     facts: Facts
+    lines: LineSystem | None
+    sizing_hours: Hours  # those by which any line with no stated buses is sized
 
     @property
     def start(self) -> np.datetime64:
@@ -64,6 +70,8 @@ def write_study(study: Study, output: Output) -> None:
     sample = np.concatenate([study.demand_at(study.history_hours), study.demand[history].mean(axis=0)[None]])
     write_matrices(np.append(study.history_hours, np.datetime64("NaT", "h")), sample, output(layout.HISTORY_SAMPLE))
     write_matrices(study.timetable_hours, study.demand_at(study.timetable_hours), output(layout.TIMETABLE_SAMPLE))
+    write_matrices(study.sizing_hours, study.demand_at(study.sizing_hours), output(layout.BUSIEST))
+    output(layout.LINES).write_bytes(_LINES.dump_json(study.lines))
     output(layout.FACTS).write_text(study.facts.model_dump_json(indent=1), encoding="utf-8")
 
 
@@ -80,8 +88,9 @@ def read_study(folder: Path) -> Study:
     demand, travel = np.zeros((len(hours), len(names), len(names))), np.zeros((len(names), len(names)))
     demand[row, names.get_indexer(trips.origin), names.get_indexer(trips.destination)] = trips.trips
     travel[names.get_indexer(links.origin), names.get_indexer(links.destination)] = links.minutes
-    drawn, sample, recent = (
+    drawn, sample, recent, busiest = (
         read_frame(folder / name).hour.dropna().to_numpy().astype("datetime64[h]")
-        for name in (layout.STUDY_HOURS, layout.HISTORY_SAMPLE, layout.TIMETABLE_SAMPLE)
+        for name in (layout.STUDY_HOURS, layout.HISTORY_SAMPLE, layout.TIMETABLE_SAMPLE, layout.BUSIEST)
     )
-    return Study(list(names), travel, hours, demand, drawn, sample, recent, facts)
+    lines = _LINES.validate_json((folder / layout.LINES).read_bytes())
+    return Study(list(names), travel, hours, demand, drawn, sample, recent, facts, lines, busiest)

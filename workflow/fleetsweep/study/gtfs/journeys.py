@@ -12,14 +12,14 @@ from fleetsweep.files.station_directory import Station
 from fleetsweep.study.gtfs.changes import Changes
 from fleetsweep.study.gtfs.feed import KEY
 from fleetsweep.study.gtfs.rides import Ride, Rides
-from fleetsweep.study.gtfs.timetable import read_timetable
+from fleetsweep.study.gtfs.timetable import read_tidy_feed
 
 _NO_WAY = Ride(np.inf)
 
 
 def read_gtfs(settings: GtfsFeed, stations: Sequence[Station], remarks: Remarks) -> tuple[Floats, Floats | None]:
     """Minutes, infinite where there is no way; and coordinates, if the feed has them."""
-    timetable, size = read_timetable(settings, stations, remarks), len(stations)
+    timetable, size = read_tidy_feed(settings, remarks).for_stations(stations), len(stations)
     router, label = _Router(Rides(timetable), Changes(timetable), size), timetable.feed.label
     journeys = [router.journeys(origin) for origin in range(size)]
     remarks.note(f"{label}: travel times are medians over the runs of its trips, with no time for changing.")

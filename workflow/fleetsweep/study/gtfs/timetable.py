@@ -18,23 +18,31 @@ from fleetsweep.study.gtfs.trips import chosen_trips
 
 
 @dataclass(frozen=True)
-class Timetable:
+class TidyFeed:
     feed: Feed
     calendar: Calendar
     trips: pd.DataFrame
-    calls: pd.DataFrame  # with each one's `place`
+    calls: pd.DataFrame
     stops: Stops
     links: StatedLinks
+
+    def for_stations(self, stations: Sequence[Station]) -> "Timetable":
+        places = Places(self.feed, self.stops, self.calls, self.links, stations)
+        calls = self.calls.assign(place=places.of_row[self.calls.stop.map(self.stops.row_of).to_numpy()])
+        return Timetable(self.feed, self.calendar, self.trips, calls, self.stops, self.links, places)
+
+
+@dataclass(frozen=True)
+class Timetable(TidyFeed):
+    """Each of its calls has a `place`."""
+
     places: Places
 
 
-def read_timetable(settings: GtfsFeed, stations: Sequence[Station], remarks: Remarks) -> Timetable:
+def read_tidy_feed(settings: GtfsFeed, remarks: Remarks) -> TidyFeed:
     feed = read_feed(settings, remarks)
     calendar = read_calendar(feed)
     trips = chosen_trips(feed, calendar)
     calls = timed_calls(feed, trips.index)
     stops = Stops(feed, calls)
-    links = stated_links(feed, stops, calls)
-    places = Places(feed, stops, calls, links, stations)
-    calls = calls.assign(place=places.of_row[calls.stop.map(stops.row_of).to_numpy()])
-    return Timetable(feed, calendar, trips, calls, stops, links, places)
+    return TidyFeed(feed, calendar, trips, calls, stops, stated_links(feed, stops, calls))

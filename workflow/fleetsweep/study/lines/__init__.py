@@ -1,0 +1,1 @@
+"""Today's lines and their buses, from a GTFS feed or a table."""

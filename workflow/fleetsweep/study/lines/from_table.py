@@ -1,0 +1,169 @@
+"""Today's lines from a table of `line,station`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from fleetsweep.arrays import Floats
+from fleetsweep.config.schema import LineFile, Network
+from fleetsweep.errors import StudyError, did_you_mean
+from fleetsweep.files.layout import Layout, open_layouts
+from fleetsweep.files.paths import find_files
+from fleetsweep.files.remarks import Remarks
+from fleetsweep.files.small_tables import choose_columns, read_numbers, read_texts
+from fleetsweep.files.station_directory import Station
+from fleetsweep.planning.lines.courses import Course, Run
+from fleetsweep.planning.lines.system import TO_BE_SIZED
+from fleetsweep.spelling.names import station_key
+from fleetsweep.study.lines.source import FoundLine, FoundLines
+from fleetsweep.study.matching import Unmatched
+from fleetsweep.study.travel import read_travel
+
+KEY = "network.lines"
+_REQUIRED = {
+    "line": "(?:line|route|linea|ligne|linie)(?:name|id|no|number)?",
+    "station": "(?:station|stop|estacion|haltestelle)(?:name|id)?",
+}
+_OPTIONAL = {
+    "sequence": "(?:stop)?(?:sequence|seq|order|position)",
+    "buses": "(?:n|num|numberof)?(?:buses|vehicles|trains)",
+    "headway_minutes": "headway(?:min|mins|minutes)?",
+}
+_MOST_BUSES_A_LINE = 1000
+
+
+class TableLines:
+    def __init__(self, file: LineFile, network: Network, remarks: Remarks) -> None:
+        self._network, self._remarks = network, remarks
+        layouts = open_layouts(find_files(file.path, KEY), file, KEY, remarks, "|".join(_REQUIRED.values()))
+        self._rows = pd.concat([_rows(layout, file, remarks) for layout in layouts], ignore_index=True)
+        self._keys = set(self._rows.key)
+
+    def serves(self, station: Station) -> bool:
+        return not self._keys.isdisjoint(station.keys)
+
+    def lines(self, stations: Sequence[Station]) -> FoundLines:
+        for station in stations:
+            if not self.serves(station):
+                hint = did_you_mean(station.name, self._rows.station)
+                raise StudyError(
+                    f"{KEY}: no line calls at {station.name!r}.{hint} Add it to one, or leave it out of "
+                    "network.stations."
+                )
+        place = {key: index for index, station in enumerate(stations) for key in station.keys}
+        others = self._rows[~self._rows.key.isin(place.keys())].drop_duplicates("key")
+        place |= {key: index for index, key in enumerate(others.key, len(stations))}
+        stops = [*stations, *(Station(name, (name,)) for name in others.station)]
+        minutes, coordinates = self._travel(stops, stations)
+        lines, buses = [], []
+        for _, rows in self._rows.assign(stop=self._rows.key.map(place)).groupby("line_key", sort=False):
+            lines.append(FoundLine(rows.line.iloc[0], _course(rows, minutes)))
+            buses.append(self._buses(rows, lines[-1].course.cycle(self._network.layover_minutes)))
+        size = len(stations)
+        return FoundLines(
+            lines,
+            lambda index: stops[index].name,
+            np.tile(buses, (7, 24, 1)),
+            lambda days: {},
+            None if coordinates is None else coordinates[:size],
+            minutes[:size, :size],
+        )
+
+    def _travel(self, stops: list[Station], stations: Sequence[Station]) -> tuple[Floats, Floats | None]:
+        try:
+            return read_travel(self._network, stops, self._remarks)[1:]
+        except Unmatched as error:
+            for unknown in (stop for stop in error.stations if stop not in stations):
+                row = self._rows[self._rows.station == unknown.name].iloc[0]
+                hint = did_you_mean(unknown.name, [*error.known, *(station.name for station in stations)])
+                raise StudyError(
+                    f"{row.place}: the line {row.line!r} calls at {unknown.name!r}, which {error.label} lacks.{hint} "
+                    "Mend its name, or add it there."
+                ) from None
+            raise
+
+    def _buses(self, rows: pd.DataFrame, cycle: float) -> int:
+        """Either number may stand on each of the line's rows, or on just one."""
+        stated: dict[str, float] = {}
+        for column in ("buses", "headway_minutes"):
+            values = rows.dropna(subset=column).drop_duplicates(column)
+            if len(values) > 1:
+                one, other = values.iloc[:2].itertuples()
+                raise StudyError(
+                    f"{one.place} and {other.place} give the line {one.line!r} {getattr(one, column):g} and "
+                    f"{getattr(other, column):g} as its {column}. Keep one."
+                )
+            stated |= {column: values[column].iloc[0]} if len(values) else {}
+        if "buses" in stated or not stated:
+            if len(stated) == 2:
+                self._remarks.note(f"{KEY}: where a line has both buses and a headway, its buses were used.")
+            return int(stated.get("buses", TO_BE_SIZED))
+        buses = max(1, int(cycle / stated["headway_minutes"] + 0.5))
+        self._remarks.note(
+            f"{KEY}: {rows.line.iloc[0]!r} gets {buses} buses for a headway of {stated['headway_minutes']:g} minutes, "
+            f"and so runs every {cycle / buses:.1f}."
+        )
+        return buses
+
+
+def _rows(layout: Layout, file: LineFile, remarks: Remarks) -> pd.DataFrame:
+    roles = choose_columns(layout, file.columns.model_dump(exclude_none=True), _REQUIRED)
+    for role, pattern in _OPTIONAL.items():
+        if role not in roles and (
+            found := [column for column in layout.matching(pattern) if column not in roles.values()]
+        ):
+            roles[role] = layout.one_of(found, role)
+    for column in (
+        layout.matching(".*(?:headway|frequency|interval|bus|vehicle|fleet).*")
+        if roles.keys().isdisjoint(["buses", "headway_minutes"])
+        else ()
+    ):
+        if column not in roles.values():
+            remarks.warn(
+                f"{layout.label}: {layout.describe(column)} was not used. If it gives a line's buses or its "
+                f"headway in minutes, name it in {KEY}.columns."
+            )
+    layout.note_choice(roles, remarks)
+    texts = read_texts(layout, roles).reindex(columns=[*_REQUIRED, *_OPTIONAL], fill_value="")
+    rows = texts.assign(**{role: read_numbers(texts[role], layout, file, remarks) for role in _OPTIONAL})
+    wrong = {
+        "line": (texts.line == "", "the line's name on every row"),
+        "station": (texts.station == "", "a stop on every row"),
+        "sequence": (rows.sequence.isna() & (texts.sequence != "").any(), "a number on every row"),
+        "buses": (
+            (texts.buses != "") & ~rows.buses.isin(range(1, _MOST_BUSES_A_LINE + 1)),
+            f"a whole number from 1 to {_MOST_BUSES_A_LINE}",
+        ),
+        "headway_minutes": ((texts.headway_minutes != "") & ~(rows.headway_minutes >= 0.5), "minutes, 0.5 or more"),
+    }
+    for role, (faulty, wanted) in wrong.items():
+        for line, text in texts[role][faulty].items():
+            raise StudyError(f"{layout.label}, line {line}: {layout.describe(roles[role])} is {text!r}. Give {wanted}.")
+    places = [f"{layout.label}, line {line}" for line in rows.index]
+    return rows.assign(key=rows.station.map(station_key), line_key=rows.line.map(station_key), place=places)
+
+
+def _course(rows: pd.DataFrame, minutes: Floats) -> Course:
+    """A line that ends where it starts is a loop. Any other runs back the way it came."""
+    for row in rows[rows.sequence.notna() & rows.sequence.duplicated()].itertuples():
+        raise StudyError(
+            f"{row.place}: the line {row.line!r} has the sequence {row.sequence:g} twice. List it once, in one "
+            "direction."
+        )
+    rows = rows.sort_values("sequence", kind="stable")
+    rows = rows[rows.stop != rows.stop.shift()]
+    stops, first = tuple(rows.stop.tolist()), rows.iloc[0]
+    if len(stops) < 2:
+        raise StudyError(
+            f"{first.place}: the line {first.line!r} has only the stop {first.station!r}. Give it two or more."
+        )
+    course = Course(Run.along(stops, minutes)) if stops[0] == stops[-1] else Course.both_ways(stops, minutes)
+    for run, calls in ((course.out, rows), (course.back, rows[::-1])):
+        for link in np.flatnonzero(np.isinf(run.minutes)):
+            one, other = calls.iloc[link], calls.iloc[link + 1]
+            raise StudyError(
+                f"{other.place}: the line {other.line!r} runs from {one.station!r} to {other.station!r}, but there is "
+                "no travel time that way. Add one."
+            )
+    return course

@@ -1,0 +1,253 @@
+"""Today's service among the study's stations: its lines, the trips that it can carry, and the routes to try."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import date
+from functools import cache
+from itertools import count, pairwise
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import connected_components, dijkstra
+
+from fleetsweep.arrays import Flags, Floats, Ints
+from fleetsweep.config.schema import Network
+from fleetsweep.errors import StudyError, did_you_mean, listed
+from fleetsweep.files.remarks import Remarks
+from fleetsweep.limits import MOST_STOPS
+from fleetsweep.planning.interface import Route
+from fleetsweep.planning.lines.candidates import Choices, candidate_routes
+from fleetsweep.planning.lines.courses import Course, Run
+from fleetsweep.planning.lines.system import TO_BE_SIZED, DayOfBuses, LineSystem
+from fleetsweep.spelling.names import station_key
+from fleetsweep.study.demand import StationDemand, hour_text
+from fleetsweep.study.facts import LineFacts, TodaysService
+from fleetsweep.study.lines.from_gtfs import FeedLines
+from fleetsweep.study.lines.from_table import KEY, TableLines
+from fleetsweep.study.lines.source import USUAL_WEEKDAY, FoundLine, FoundLines, LineSource
+from fleetsweep.study.plausibility import check_travel
+
+
+def line_source(network: Network, remarks: Remarks) -> LineSource | None:
+    if isinstance(network.lines, str):
+        assert network.feed
+        return FeedLines(network.feed, network, remarks)
+    return TableLines(network.lines, network, remarks) if network.lines else None
+
+
+class Today:
+    def __init__(self, found: FoundLines, demand: StationDemand, network: Network, remarks: Remarks) -> None:
+        self._found, self._network, self._remarks, self._stations = found, network, remarks, demand.stations
+        useful = self._useful_lines()
+        places = self._places([found.lines[line].course for line in useful])
+        number = {place: stop for stop, place in enumerate(places)}
+        # A plan knows a route by its stops, so lines with the same stops are one.
+        same: dict[Route, list[int]] = defaultdict(list)
+        for line in useful:
+            course = _among(found.lines[line].course, number)
+            out, back = course.out.stops, course.back.stops
+            same[back if back in same else out].append(line)
+        self._members = list(same.values())
+        self._courses = [_among(found.lines[lines[0]].course, number) for lines in self._members]
+        usual = [self._day(buses) for buses in found.usual_buses]
+        dated = {day: self._day(buses) for day, buses in found.buses_on(demand.days).items()}
+        self._system = LineSystem(
+            _distinct_names(
+                [station.name for station in self._stations], map(found.name_of, places[len(self._stations) :])
+            ),
+            _distinct_names([], (" / ".join(found.lines[line].name for line in lines) for lines in self._members)),
+            self._courses,
+            [],
+            usual,
+            {day: buses for day, buses in dated.items() if buses != usual[date.fromisoformat(day).weekday()]},
+            network.transfer_minutes,
+            network.layover_minutes,
+        )
+        self._refuse_faulty_lines()
+        self.coordinates, self._termini = found.coordinates, self._named_termini()
+        self.travel, self.carried = self._travel(), self._carried(demand)
+
+    def system(self, mean_demand: Floats) -> LineSystem:
+        """With the candidates, chosen by history's mean demand."""
+        network = self._network
+        choices = Choices(
+            network.routes, self._termini, network.dwell_minutes, network.layover_minutes, self._found.off_line_minutes
+        )
+        candidates, offered = candidate_routes(self._courses, mean_demand, len(self._system.stops), choices)
+        if offered > len(candidates):
+            self._remarks.note(
+                f"Of {offered:,} routes that could be added, the {len(candidates):,} busiest in history are tried."
+            )
+        return replace(self._system, candidates=candidates)
+
+    def facts(self, system: LineSystem) -> TodaysService:
+        days = [*system.usual_buses, *system.dated_buses.values()]
+        return TodaysService(
+            lines=[
+                self._line_facts(line, [self._found.lines[one] for one in members])
+                for line, members in enumerate(self._members)
+            ],
+            most_buses=None if system.needs_sizing else max(sum(buses) for day in days for buses in day),
+            calls=sum(len(course.out.stops) + len(course.back.stops) for course in self._courses),
+            candidates=len(system.candidates),
+        )
+
+    def _line_facts(self, line: int, members: list[FoundLine]) -> LineFacts:
+        system, course = self._system, self._courses[line]
+        buses, departures = (
+            [hour[line] for hour in system.usual_buses[USUAL_WEEKDAY]],
+            [one.departures for one in members if one.departures],
+        )
+        return LineFacts(
+            name=system.line_names[line],
+            stations=[system.stops[stop] for stop in course.out.stops if stop < len(self._stations)],
+            cycle_minutes=course.cycle(system.layover_minutes),
+            buses=None if TO_BE_SIZED in buses else buses,
+            timetable_departures=np.sum(departures, axis=0).tolist() if departures else None,
+            short_share=sum(one.short_share * one.trips for one in members) / max(1, sum(one.trips for one in members)),
+        )
+
+    def _useful_lines(self) -> list[int]:
+        """A line that has no two places among the stations and the other lines' stops can carry none of the riders."""
+        lines, kept = self._found.lines, list(range(len(self._found.lines)))
+        while True:
+            calling = Counter(place for line in kept for place in _places_of(lines[line].course))
+            useful = [
+                line
+                for line in kept
+                if sum(place < len(self._stations) or calling[place] > 1 for place in _places_of(lines[line].course))
+                > 1
+            ]
+            if useful == kept:
+                break
+            kept = useful
+        if idle := [line for place, line in enumerate(lines) if place not in kept]:
+            self._remarks.note(
+                f"{len(idle):,} lines cannot carry the study's riders, and were left out with their buses: "
+                f"{listed(line.name for line in idle)}."
+            )
+        return kept
+
+    def _places(self, courses: list[Course]) -> list[int]:
+        """The stations, and then the stops where lines meet or end. A line runs through any other."""
+        calling = Counter(place for course in courses for place in _places_of(course))
+        ends = {
+            run.stops[end] for course in courses for run in (course.out, course.back) if run.stops for end in (0, -1)
+        }
+        others = sorted(
+            place for place in calling if place >= len(self._stations) and (calling[place] > 1 or place in ends)
+        )
+        if len(self._stations) + len(others) > MOST_STOPS:
+            raise StudyError(
+                f"{KEY}: the lines meet or end at {len(others):,} stops besides the stations, past the limit of "
+                f"{MOST_STOPS:,} in all. Keep a part of the network with network.gtfs.routes or network.gtfs.modes."
+            )
+        if unseen := len(calling.keys() - set(range(len(self._stations)))):
+            self._remarks.warn(
+                f"The lines call at {unseen:,} stops that are not among the study's stations. Riders to and from those "
+                "are not counted, so a plan may take buses that they need."
+            )
+        return [*range(len(self._stations)), *others]
+
+    def _day(self, buses: Ints) -> DayOfBuses:
+        joined = [
+            np.where((buses[:, lines] < 0).any(axis=1), TO_BE_SIZED, buses[:, lines].sum(axis=1))
+            for lines in self._members
+        ]
+        return list(map(tuple, np.reshape(joined, (-1, 24)).T.tolist()))
+
+    def _graph(self, running: Sequence[bool]) -> csr_matrix:
+        quickest: dict[tuple[int, int], float] = {}
+        for course in (course for course, runs in zip(self._courses, running, strict=True) if runs):
+            for run in (course.out, course.back):
+                for link, minutes in zip(pairwise(run.stops), run.minutes, strict=True):
+                    quickest[link] = min(minutes, quickest.get(link, np.inf))
+        starts, ends = np.array(list(quickest), np.int64).reshape(-1, 2).T
+        return csr_matrix((list(quickest.values()), (starts, ends)), shape=(len(self._system.stops),) * 2, dtype=float)
+
+    def _refuse_faulty_lines(self) -> None:
+        for name, course in zip(self._system.line_names, self._courses, strict=True):
+            if course.cycle(self._system.layover_minutes) <= 0:
+                raise StudyError(
+                    f"{KEY}: the line {name!r} takes no time. Check its times, or set network.layover_minutes."
+                )
+        parts = connected_components(self._graph([True] * len(self._courses)), directed=False)[1][: len(self._stations)]
+        if len(set(parts)) > 1:
+            main = parts == np.bincount(parts).argmax()
+            apart, rest = (
+                [self._stations[place].name for place in np.flatnonzero(side).tolist()] for side in (~main, main)
+            )
+            raise StudyError(
+                f"{KEY}: the network is in {len(set(parts))} parts. No line joins {listed(apart, 6)} to "
+                f"{listed(rest, 3)}. "
+                "Add the line that does, join two stations that are one interchange in demand.aliases, or study one "
+                "part with network.stations."
+            )
+
+    def _travel(self) -> Floats:
+        """Minutes aboard; or where the lines run only the other way, that way's."""
+        graph, stations = self._graph([True] * len(self._courses)), range(len(self._stations))
+        one_way, either = (dijkstra(graph, directed, stations)[:, stations] for directed in (True, False))
+        minutes = np.where(np.isinf(one_way), either, one_way)
+        check_travel(self._stations, minutes, self.coordinates, KEY, self._remarks)
+        return minutes
+
+    def _named_termini(self) -> set[int] | None:
+        if self._network.termini is None:
+            return None
+        known = {station_key(name): stop for stop, name in enumerate(self._system.stops)}
+        known |= {key: stop for stop, station in enumerate(self._stations) for key in station.keys}
+        for name in self._network.termini:
+            if station_key(name) not in known:
+                raise StudyError(
+                    f"network.termini: {name!r} is no station of the study.{did_you_mean(name, self._system.stops)}"
+                )
+        return {known[station_key(name)] for name in self._network.termini}
+
+    def _carried(self, demand: StationDemand) -> StationDemand:
+        @cache
+        def joined(running: tuple[bool, ...]) -> Flags:
+            stations = range(len(self._stations))
+            return np.isfinite(dijkstra(self._graph(running), indices=stations)[:, stations])
+
+        trips, before = demand.trips, demand.trips.sum(axis=(1, 2))
+        for place, hour in enumerate(demand.hours):
+            trips[place] *= joined(tuple(map(bool, self._system.buses_at(hour))))
+        after = trips.sum(axis=(1, 2))
+        if not after.any():
+            raise StudyError(
+                f"{KEY}: today's lines can carry none of the trips in their hour. Check the hours of both."
+            )
+        if lost := float((before - after).sum()):
+            say = self._remarks.warn if lost > 0.01 * before.sum() else self._remarks.note
+            say(
+                f"{lost:,.0f} trips ({lost / before.sum():.2%}) have no way on the lines that run in their hour, "
+                "most at "
+                f"{hour_text(demand.hours[(before - after).argmax()])}. They are left out of every plan alike."
+            )
+        return replace(demand, hours=demand.hours[after > 0], trips=trips if after.all() else trips[after > 0])
+
+
+def _places_of(course: Course) -> set[int]:
+    return {*course.out.stops, *course.back.stops}
+
+
+def _among(course: Course, number: dict[int, int]) -> Course:
+    """With only the places that have a number, by that number."""
+
+    def kept(run: Run) -> Run:
+        calls = [call for call, place in enumerate(run.stops) if place in number]
+        minutes = tuple(sum(run.minutes[first:last]) for first, last in pairwise(calls))
+        return Run(tuple(number[run.stops[call]] for call in calls), minutes)
+
+    return Course(kept(course.out), kept(course.back))
+
+
+def _distinct_names(taken: list[str], names: Iterable[str]) -> list[str]:
+    found = list(taken)
+    for name in names:
+        found.append(
+            next(text for number in count(1) if (text := name if number == 1 else f"{name} ({number})") not in found)
+        )
+    return found
