@@ -28,8 +28,17 @@ ALL = PLANNED | {"static": 1}
 PREPARE = {"prepare_study": 1}
 
 
-def rerun(town, tmp_path, **settings):
-    jobs = jobs_run(town, **settings)
+def run_what_is_due(town):
+    sweep = Sweep(load_study_file([town / "study.yaml"]), town / "results")
+    sweep.read_inputs(town / "waiting")
+    due = [name for name in sweep.names[: sweep.names.index("record_provenance") + 1] if sweep.faults(name)]
+    for name in due:
+        sweep.job(name).run()
+    return set(due)
+
+
+def rerun(town, tmp_path, by_snakemake=True, **settings):
+    jobs = jobs_run(town, **settings) if by_snakemake else run_what_is_due(town)
     assert_same_tables(town / "results", run_in_process(town / "study.yaml", results=tmp_path / "from nothing"))
     return jobs
 
@@ -52,9 +61,10 @@ def rerun(town, tmp_path, **settings):
     ids=str,
 )
 def test_a_changed_setting(town, tmp_path, changes, expected):
+    """Snakemake is slow to start, so it runs only the cases in which it could solve too much."""
     before = modified(town / "results/runs")
     edit_study(town, **changes)
-    jobs = rerun(town, tmp_path)
+    jobs = rerun(town, tmp_path, by_snakemake="static" not in expected)
     assert kinds(jobs) == expected and jobs >= AFTER_SOLVING
     if changes.keys() & {"grid", "forecasts"} and "analysis" not in changes:
         assert before.items() <= modified(town / "results/runs").items()
@@ -88,7 +98,11 @@ def test_a_changed_forecast_file_solves_only_its_own_jobs(town, tmp_path):
     edit_study(town, forecasts=["mine.csv"])
     for factor in (1, 2):
         town_trips().eval(f"forecast = trips ** {factor}").to_csv(town / "mine.csv")
-        assert kinds(rerun(town, tmp_path)) == {"forecasts/mine": 1, "forecast": 1, "scaled": 3}
+        assert kinds(rerun(town, tmp_path, by_snakemake=factor == 2)) == {
+            "forecasts/mine": 1,
+            "forecast": 1,
+            "scaled": 3,
+        }
 
 
 def test_edited_code(town, tmp_path):
@@ -112,7 +126,9 @@ def test_edited_code(town, tmp_path):
 def test_solves_depend_on_all_of_the_planner_and_on_nothing_later():
     files, libraries = reached_from("solve")
     package = ROOT / "workflow/fleetsweep"
-    assert set((package / "planning").rglob("*.py")) - files == {package / "planning/api.py"}
+    assert set((package / "planning").rglob("*.py")) - files == {
+        package / "planning" / f"{name}.py" for name in ("arguments", "paper/api", "lines/api", "lines/candidates")
+    }
     assert not {path.parent.name for path in files} & {
         "measures",
         "outputs",

@@ -92,7 +92,9 @@ class Graph:
         return lambda wildcards, attempt: attempt * needs.megabytes(step, self._sweep.config)
 
     def minutes_for(self, step: str) -> Callable[[Any, int], int]:
-        return lambda wildcards, attempt: attempt**2 * needs.minutes(step, self._sweep.config)
+        return lambda wildcards, attempt: (
+            attempt**2 * needs.minutes(step, self._sweep.config, self._sweep.basis.seconds_a_plan)
+        )
 
     def begin(self) -> None:
         if self._session.begun:

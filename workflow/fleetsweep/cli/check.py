@@ -10,11 +10,14 @@ from fleetsweep.files.remarks import Remarks
 from fleetsweep.files.trips import Trips
 from fleetsweep.forecasts.real import real_forecast
 from fleetsweep.outputs.wording import count
-from fleetsweep.study.facts import DataTotals
-from fleetsweep.study.fleets import fleet_sizes, immobility_warning
+from fleetsweep.planning.lines.settings import LinesSettings
+from fleetsweep.planning.lines.system import LineSystem
+from fleetsweep.study.facts import DataTotals, TodaysService
+from fleetsweep.study.fleets import fleet_sizes
 from fleetsweep.study.prepare import prepare_study
 from fleetsweep.study.record import Study
-from fleetsweep.sweep.cells import check_size, slowness_warning
+from fleetsweep.sweep.cells import check_size
+from fleetsweep.sweep.duration import core_hours, warnings_ahead
 from fleetsweep.sweep.steps import results_folder
 
 
@@ -38,7 +41,7 @@ def check(path: Path) -> None:
     finally:  # what was chosen often explains a refusal
         for note in remarks.notes:
             _line("Note", note)
-        for warning in filter(None, [*remarks.warnings, slowness_warning(config)]):
+        for warning in remarks.warnings:
             _line("Warning", warning)
     print("The study is ready to run.")
 
@@ -78,14 +81,70 @@ def _show_study(study: Study) -> None:
         f"{count(facts.trips_among_stations)} trips among them ({facts.share_of_trips:.1%} of all), "
         f"scaled by {facts.scale:g}",
     )
-    _line("Route", f"{' – '.join(facts.base_route)}: {facts.round_trip_minutes:.1f} minutes a round trip")
     days = f"{facts.start} to {facts.end}"
     _line("Hours", f"{facts.hours_studied:,} of the {facts.hours_available:,} with trips from {days}")
-    _line("History", f"{facts.history_hours:,} hours; heaviest link load {facts.heaviest_link_load:,.1f}")
+    _line("History", f"{facts.history_hours:,} hours")
 
 
 def _show_fleets(study: Study, config: StudyFile, remarks: Remarks) -> None:
-    sizes = fleet_sizes(config, study.facts.heaviest_link_load)
-    if warning := immobility_warning(config, sizes):
+    facts = study.facts
+    if facts.today and study.lines:
+        _show_lines(facts.today)
+        _show_line_fleets(study, study.lines, config)
+        _line(
+            "Search",
+            f"{facts.today.candidates:,} routes to try; about "
+            f"{max(1, 60 * core_hours(config, facts, facts.today)):,.0f} min of one core",
+        )
+    else:
+        _line("Route", f"{' – '.join(facts.base_route)}: {facts.round_trip_minutes:.1f} minutes a round trip")
+        sizes = fleet_sizes(config, facts.heaviest_link_load)
+        _line(
+            "Fleets",
+            f"{'/'.join(map(str, sizes.values()))} buses at capacity {'/'.join(map(str, sizes))}, for a heaviest "
+            f"link load of {facts.heaviest_link_load:,.1f}",
+        )
+    for warning in warnings_ahead(config, facts):
         remarks.warn(warning)
-    _line("Fleets", f"{'/'.join(map(str, sizes.values()))} buses at capacity {'/'.join(map(str, sizes))}")
+
+
+def _show_lines(today: TodaysService) -> None:
+    for line in today.lines:
+        ends = f", {line.stations[0]} to {line.stations[-1]}" if line.stations else ""
+        short = f"; {line.short_share:.0%} of its trips run only a part" if line.short_share else ""
+        _line(
+            "Line",
+            f"{line.name}{ends}: {len(set(line.stations))} stations, {line.cycle_minutes:.1f} minutes a cycle{short}",
+        )
+        if line.buses and line.timetable_departures:
+            hours = [hour for hour in range(24) if line.buses[hour] or line.timetable_departures[hour]]
+            rows = {
+                "weekday hour": (range(24), "02"),
+                "buses": (line.buses, "d"),
+                "model's departures": (line.model_departures, ".1f"),
+                "timetable's": (line.timetable_departures, ".1f"),
+            }
+            for label, (values, form) in rows.items() if hours else ():
+                _line("", f"{label:19}" + "".join(format(values[hour], form).rjust(5) for hour in hours))
+        elif line.buses:
+            _line("", f"{line.buses[0]} buses, {line.model_departures[0]:.1f} departures an hour")
+
+
+def _show_line_fleets(study: Study, system: LineSystem, config: StudyFile) -> None:
+    if not system.needs_sizing:
+        sizes = [sum(system.buses_at(hour)) for hour in study.study_hours]
+        _line(
+            "Fleet",
+            f"{min(sizes)} to {max(sizes)} buses in the study hours"
+            if min(sizes) < max(sizes)
+            else f"{sizes[0]} buses",
+        )
+        return
+    from fleetsweep.planning.lines.model import LinesModel  # which takes a while to load
+
+    for capacity in config.grid.capacities:
+        model = LinesModel(
+            system, len(study.stations), study.demand_at(study.sizing_hours), LinesSettings(capacity, 0.0)
+        )
+        buses = model.planner(study.study_hours[0]).static.values()
+        _line("Fleet", f"{' + '.join(map(str, buses))} buses at capacity {capacity}, to carry history's busiest hours")

@@ -11,6 +11,7 @@
 # network:
 #   stations: 6            # the most active, or a list of names
 #   gtfs: gtfs.zip         # or travel_times: minutes.csv, or coordinates: stations.csv
+#   lines: gtfs            # or a table. Compares with today's service, on `stations: all`; without it, the paper's model
 
 study:
   # start: 2025-08-12      # everything before it is history

@@ -1,14 +1,15 @@
 """Join every run to its baselines, one cell at a time, so that memory does not grow with the grid."""
 
-import numpy as np
+from typing import Any
+
 import pyarrow as pa
 
-from fleetsweep.arrays import Floats, pair_values
+from fleetsweep.arrays import Floats, mean_errors
 from fleetsweep.jobs.job import Job
 from fleetsweep.jobs.settings import CollectRuns
 from fleetsweep.storage import catalogue, layout
-from fleetsweep.storage.parquet import matrices_in, open_writer, read_matrices, read_table
-from fleetsweep.storage.run_file import KEY_TYPES, run_schema
+from fleetsweep.storage.parquet import HOUR, matrices_in, open_writer, read_matrices, read_table
+from fleetsweep.storage.run_file import ERROR_TYPES, KEY_TYPES, RIDER_TYPES, run_schema
 from fleetsweep.storage.store import Output
 
 _FLEET = {"capacity", "dynamic_share"}
@@ -17,10 +18,7 @@ _ADDED = {
     "static_minutes": pa.float64(),
     "fixed_minutes": pa.float64(),
     "perfect_status": pa.string(),
-    "absolute_error": pa.float64(),
-    "squared_error": pa.float64(),
-    "untruncated_absolute_error": pa.float64(),
-    "untruncated_squared_error": pa.float64(),
+    **ERROR_TYPES,
 }
 
 
@@ -42,32 +40,41 @@ _SCHEMAS = {
 }
 
 
+_RIDERS = pa.schema(
+    {key: KEY_TYPES[key] for key in ("baseline", "name", "capacity", "dynamic_share")} | {"hour": HOUR} | RIDER_TYPES
+)
+
+
 def run(job: Job[CollectRuns], output: Output) -> None:
     actual = read_matrices(job.path(layout.STUDY_HOURS))[1]
     baselines: dict[tuple[str, int, float], pa.Table] = {}
-    for table, schema in _SCHEMAS.items():  # the baselines come first
-        with open_writer(output(table), schema) as writer:
-            for files in job.settings.cells[table]:
-                cell = pa.concat_tables(read_table(job.path(name)) for name in files).combine_chunks()
-                capacity, share = cell["capacity"][0].as_py(), cell["dynamic_share"][0].as_py()
-                columns = dict(zip(cell.column_names, cell.columns, strict=True))
-                if "baseline" in columns:
-                    baselines[cell["baseline"][0].as_py(), capacity, share] = cell.select(["trip_minutes", "status"])
-                else:
-                    columns |= _errors(cell, actual) | {
-                        "perfect_minutes": baselines["perfect", capacity, share]["trip_minutes"],
-                        "perfect_status": baselines["perfect", capacity, share]["status"],
-                        "fixed_minutes": baselines["fixed", capacity, share]["trip_minutes"],
-                        "static_minutes": baselines["static", capacity, 0.0]["trip_minutes"],
-                    }
-                writer.write_table(pa.table([columns[name] for name in schema.names], schema=schema))
+    with open_writer(output(catalogue.RIDER_RUNS), _RIDERS) as riders:
+        for table, schema in _SCHEMAS.items():  # the baselines come first
+            with open_writer(output(table), schema) as writer:
+                for files in job.settings.cells[table]:
+                    cell = pa.concat_tables(read_table(job.path(name)) for name in files).combine_chunks()
+                    columns = _joined(cell, baselines, actual)
+                    writer.write_table(pa.table([columns[name] for name in schema.names], schema=schema))
+                    if table in catalogue.ON_THE_LADDER:
+                        blank = pa.nulls(len(cell), pa.string())
+                        riders.write_table(
+                            pa.table([columns.get(name, blank) for name in _RIDERS.names], schema=_RIDERS)
+                        )
 
 
-def _errors(cell: pa.Table, actual: Floats) -> dict[str, Floats]:
-    """Each hour's mean over the pairs."""
-    errors = {}
-    for prefix in ("", "untruncated_"):
-        error = pair_values(matrices_in(cell[f"{prefix}forecast"]) - actual)
-        errors[f"{prefix}absolute_error"] = np.abs(error).mean(axis=1)
-        errors[f"{prefix}squared_error"] = (error**2).mean(axis=1)
-    return errors
+def _joined(cell: pa.Table, baselines: dict[tuple[str, int, float], pa.Table], actual: Floats) -> dict[str, Any]:
+    """A baseline is noted for the cells that follow; any other cell gets its baselines' columns, and its errors."""
+    capacity, share = cell["capacity"][0].as_py(), cell["dynamic_share"][0].as_py()
+    columns = dict(zip(cell.column_names, cell.columns, strict=True))
+    if "baseline" in columns:
+        baselines[cell["baseline"][0].as_py(), capacity, share] = cell.select(["trip_minutes", "status"])
+        return columns
+    for prefix in ("", "untruncated_") if not cell["forecast"].null_count else ():
+        errors = mean_errors(matrices_in(cell[f"{prefix}forecast"]), actual)
+        columns[f"{prefix}absolute_error"], columns[f"{prefix}squared_error"] = errors
+    return columns | {
+        "perfect_minutes": baselines["perfect", capacity, share]["trip_minutes"],
+        "perfect_status": baselines["perfect", capacity, share]["status"],
+        "fixed_minutes": baselines["fixed", capacity, share]["trip_minutes"],
+        "static_minutes": baselines["static", capacity, 0.0]["trip_minutes"],
+    }

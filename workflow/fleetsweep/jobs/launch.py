@@ -49,7 +49,7 @@ def main(mode: str = "", *arguments: str) -> int:
     if mode == "--serve":
         from fleetsweep.jobs.warm import serve
 
-        return serve(int(arguments[0]))
+        return serve(int(arguments[0]), arguments[1])
     from fleetsweep.jobs.process import run_job
 
     return run_job()

@@ -7,58 +7,83 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from fleetsweep.arrays import Floats
+from fleetsweep.arrays import Floats, mean_errors
 from fleetsweep.jobs.job import Job
+from fleetsweep.jobs.models import WARM_UPS, open_model
 from fleetsweep.jobs.runs.kind import Block, Decision
 from fleetsweep.jobs.runs.settings import Solve
-from fleetsweep.planning.models import open_model, solve_a_toy
-from fleetsweep.storage import layout
-from fleetsweep.storage.parquet import read_matrices, read_table, write_table
-from fleetsweep.storage.run_file import run_schema
+from fleetsweep.storage import catalogue, layout
+from fleetsweep.storage.parquet import read_matrices, write_table
+from fleetsweep.storage.run_file import WORSE_OFF_MINUTES, job_schema
 from fleetsweep.storage.store import Output
+
+Row = dict[str, Any]
 
 
 def run(job: Job[Solve], output: Output) -> None:
-    settings, fleet = job.settings, job.settings.model.fleet
-    stations, travel = _read_network(job.path(layout.TRAVEL_TIMES))
+    settings, kind = job.settings, job.settings.kind
+    model, stations, stops = open_model(Path(job.folder), settings.model)
     hours, actual = read_matrices(job.path(layout.STUDY_HOURS))
     part = slice(settings.first, settings.stop)
-    block = Block(Path(job.folder), stations, hours, actual, part)
-    decisions = settings.kind.decide(block, open_model(travel, settings.model))
-    keys = settings.kind.keys | {"capacity": int(fleet.capacity), "dynamic_share": fleet.dynamic_share}
+    decisions = kind.decide(Block(Path(job.folder), stations, hours, actual, part), model)
+    keys = kind.keys | {"capacity": int(settings.model.capacity), "dynamic_share": settings.model.dynamic_share}
     rows = [
-        keys | {"hour": hour} | _row(decision, demand, stations)
+        keys
+        | {"hour": hour}
+        | _replayed(decision, demand, stops)
+        | _forecast(decision, demand, model.keeps_forecasts)
+        | (_riders(decision, demand) if kind.table in catalogue.ON_THE_LADDER else {})
         for hour, demand, decision in zip(hours[part].tolist(), actual[part], decisions, strict=True)
     ]
-    write_table(pa.Table.from_pylist(rows, run_schema(set(keys))), output(job.outputs[0]))
+    write_table(pa.Table.from_pylist(rows, job_schema(set(keys))), output(job.outputs[0]))
 
 
-def warm_up() -> None:
+def warm_up(model: str) -> None:
     """Loads all that a first job would wait for."""
-    solve_a_toy()
-    pa.Table.from_pylist([{"hour": datetime.min, "plan": []}], run_schema(set())).to_pylist()
+    WARM_UPS[model]()
+    pa.Table.from_pylist([{"hour": datetime.min, "plan": []}], job_schema(set())).to_pylist()
 
 
-def _read_network(path: Path) -> tuple[list[str], Floats]:
-    links = read_table(path)
-    stations = list(dict.fromkeys(links["origin"].to_pylist()))
-    travel = np.zeros((len(stations), len(stations)))
-    travel[~np.eye(len(stations), dtype=bool)] = links["minutes"].to_pylist()
-    return stations, travel
-
-
-def _row(decision: Decision, demand: Floats, stations: list[str]) -> dict[str, Any]:
+def _replayed(decision: Decision, demand: Floats, stops: list[str]) -> Row:
     buses = decision.routes
     longest_first = sorted(buses, key=lambda route: (-len(route), route))
-    row = vars(decision.planner.replay(buses, demand)) | {
+    return vars(decision.planner.replay(buses, demand)) | {
         "passengers": float(demand.sum()),
         "fleet_size": sum(buses.values()),
-        "plan": [{"stations": [stations[stop] for stop in route], "buses": buses[route]} for route in longest_first],
+        "dynamic_buses": decision.planner.dynamic_buses,
+        "plan": [{"stations": [stops[stop] for stop in route], "buses": buses[route]} for route in longest_first],
         "planned_minutes": decision.planned_minutes,
         "status": decision.status,
         "gap": decision.gap,
     }
-    if (untruncated := decision.untruncated_forecast) is not None:
-        row["forecast"] = np.maximum(untruncated, 0.0).ravel().tolist()
-        row["untruncated_forecast"] = untruncated.ravel().tolist()
+
+
+def _forecast(decision: Decision, demand: Floats, kept: bool) -> Row:
+    """The forecast itself, or if that is too large to keep, its errors."""
+    if decision.untruncated_forecast is None:
+        return {}
+    row: Row = {}
+    for prefix, forecast in (
+        ("", np.maximum(decision.untruncated_forecast, 0.0)),
+        ("untruncated_", decision.untruncated_forecast),
+    ):
+        if kept:
+            row[f"{prefix}forecast"] = forecast.ravel().tolist()
+        else:
+            row[f"{prefix}absolute_error"], row[f"{prefix}squared_error"] = map(float, mean_errors(forecast, demand))
     return row
+
+
+def _riders(decision: Decision, demand: Floats) -> Row:
+    planner = decision.planner
+    planned, static = (planner.breakdown(buses, demand) for buses in (decision.routes, planner.static))
+    if planned is None or static is None:
+        return {}
+    saved = np.subtract(static.minutes_a_trip, planned.minutes_a_trip, out=np.zeros(demand.shape), where=demand > 0)
+    return {
+        "waiting_minutes": planned.waiting_minutes,
+        "riding_minutes": planned.riding_minutes,
+        "changing_minutes": planned.changing_minutes,
+        "worse_off_passengers": float(demand[saved < -WORSE_OFF_MINUTES - 1e-9].sum()),
+        "minutes_saved_by_origin": (saved * demand).sum(axis=1).tolist(),
+    }

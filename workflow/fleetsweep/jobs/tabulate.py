@@ -23,11 +23,13 @@ def run(job: Job[Tabulate], output: Output) -> None:
         for name in (catalogue.RUNS, catalogue.FORECAST_RUNS, catalogue.ERROR_SCALE_RUNS)
     )
     baselines = [read_frame(job.path(name)) for name in (catalogue.BASELINE_RUNS, catalogue.LADDER_RUNS)]
+    riders = read_frame(job.path(catalogue.RIDER_RUNS))
     evidence = Evidence(
         runs=runs,
-        forecast_runs=forecast_runs,
+        stations=[station.name for station in facts.stations],
+        forecast_runs=forecast_runs.merge(riders.drop(columns="baseline"), how="left"),
         error_scale_runs=error_scale_runs,
-        baseline_runs=pd.concat(baselines, ignore_index=True),
+        baseline_runs=pd.concat(baselines, ignore_index=True).merge(riders.drop(columns="name"), how="left"),
         overflow_minutes=job.settings.overflow_minutes,
         actual=actual,
         forecasts={

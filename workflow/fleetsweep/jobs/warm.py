@@ -19,14 +19,14 @@ from fleetsweep.jobs.launch import STARTED
 from fleetsweep.jobs.process import run_job, travel_light
 
 
-def serve(descriptor: int) -> int:
+def serve(descriptor: int, model: str) -> int:
     """Until standard input closes, which it does however the run ends."""
     listener = socket.socket(fileno=descriptor)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # each job reports its own end, so none need be waited for
     try:
         while 0 not in select.select([0, descriptor], [], [])[0]:
-            _warm_up()
+            _warm_up(model)
             with listener.accept()[0] as connection:
                 if os.fork() == 0:
                     listener.close()
@@ -37,11 +37,11 @@ def serve(descriptor: int) -> int:
 
 
 @cache
-def _warm_up() -> None:
+def _warm_up(model: str) -> None:
     """At the first job, so that a run which solves nothing pays nothing."""
     gc.disable()
     travel_light()
-    import_module("fleetsweep.jobs.solve").warm_up()
+    import_module("fleetsweep.jobs.solve").warm_up(model)
     gc.freeze()  # or the collector would make each job copy every page
     gc.enable()
 

@@ -47,6 +47,8 @@ def read_frame(path: Path, without: tuple[str, ...] = ()) -> "pd.DataFrame":
 
 def matrices_in(column: pa.ChunkedArray) -> Floats:
     """A column of square matrices, each stored row by row."""
+    if not len(column):
+        return np.zeros((0, 0, 0))
     # By offsets, because flatten() would make every solve job import pyarrow.compute.
     values = np.concatenate(
         [chunk.values.to_numpy()[chunk.offsets[0].as_py() : chunk.offsets[-1].as_py()] for chunk in column.chunks]

@@ -31,6 +31,22 @@ ROW_TYPES = {
     "gap": pa.float64(),
     "untruncated_forecast": MATRIX,
 }
+ERROR_TYPES = {
+    f"{prefix}{kind}_error": pa.float64() for prefix in ("", "untruncated_") for kind in ("absolute", "squared")
+}
+WORSE_OFF_MINUTES = 5
+RIDER_TYPES = {
+    "dynamic_buses": pa.int64(),
+    "waiting_minutes": pa.float64(),
+    "riding_minutes": pa.float64(),
+    "changing_minutes": pa.float64(),
+    "worse_off_passengers": pa.float64(),
+    "minutes_saved_by_origin": pa.list_(pa.float64()),
+}
+
+
+def job_schema(keys: set[str]) -> pa.Schema:
+    return pa.schema([*run_schema(keys), *ERROR_TYPES.items(), *RIDER_TYPES.items()])
 
 
 def run_schema(keys: set[str]) -> pa.Schema:

@@ -106,18 +106,3 @@ def check_size(config: StudyFile) -> tuple[int, int]:
         )
     on_top = fleets * (1 + len(_scaled_errors(config)))
     return jobs + fleets + on_top * math.ceil(hours / config.solver.hours_per_job), (planned + on_top) * hours
-
-
-def slowness_warning(config: StudyFile) -> str | None:
-    stations, share = config.network.station_count, max(config.grid.dynamic_shares)
-    if not config.solver.screening:
-        return (
-            "With solver.screening off, one plan of six stations takes from seconds to minutes, and the fixed plans "
-            "need many. Use a small grid, with few study.hours and analysis.history_hours."
-        )
-    if config.solver.time_limit is None and (stations > 8 or (stations == 8 and share > 0.4)):
-        return (
-            f"With {stations} stations and dynamic shares up to {share:g}, one plan can take seconds "
-            "or far longer to prove. Consider solver.time_limit."
-        )
-    return None

@@ -6,11 +6,11 @@ from fleetsweep.config.schema import StudyFile
 from fleetsweep.sweep.cells import check_size
 
 _STARTING_MINUTES = 3  # enough to compile the planner on a node that has not yet
-_SECONDS_A_SOLVE = 0.2  # with 6 stations and shares to 0.4; far above the mean, for the rare hard hour
-_UNSCREENED_SECONDS = 120
 
 
 def megabytes(step: str, config: StudyFile) -> int:
+    if config.network.lines:  # its matrices are far larger
+        return 2000
     if step == "solve":
         return 700 if config.solver.screening else 2000
     if step in ("tabulate", "collect_runs"):
@@ -19,7 +19,7 @@ def megabytes(step: str, config: StudyFile) -> int:
     return 1000 if step in ("prepare_study", "make_forecast") else 600
 
 
-def minutes(step: str, config: StudyFile) -> int:
+def minutes(step: str, config: StudyFile, seconds_a_solve: float) -> int:
     hours = min(config.solver.hours_per_job, config.study.hours)
     if step == "solve":
         solves = hours
@@ -31,11 +31,4 @@ def minutes(step: str, config: StudyFile) -> int:
         solves = min(48, config.study.hours) * (config.analysis.timetable_days + 1)
     else:
         return 15
-    return _STARTING_MINUTES + math.ceil(solves * seconds_a_solve(config) / 60)
-
-
-def seconds_a_solve(config: StudyFile) -> float:
-    count = config.network.station_count
-    usual = _SECONDS_A_SOLVE if config.solver.screening else _UNSCREENED_SECONDS
-    seconds = usual * 4 ** max(0, count - 6) * (10 if max(config.grid.dynamic_shares) > 0.4 else 1)
-    return min(seconds, (config.solver.time_limit or math.inf) + _SECONDS_A_SOLVE)
+    return _STARTING_MINUTES + math.ceil(solves * seconds_a_solve / 60)

@@ -10,8 +10,6 @@ from typing import IO
 from fleetsweep.errors import StudyError
 from fleetsweep.storage import catalogue
 from fleetsweep.storage.store import SCRATCH
-from fleetsweep.study.fleets import immobility_warning
-from fleetsweep.sweep.cells import slowness_warning
 from fleetsweep.sweep.steps import PREPARE, Sweep, digest
 from fleetsweep.sweep.warm_process import warm_process
 
@@ -45,11 +43,10 @@ class Session:
                 f"Cannot write to {self._folder}: {error.strerror}. Mend that, or set `results`."
             ) from None
         try:
-            self._held.enter_context(warm_process())
+            self._held.enter_context(warm_process("lines" if self._sweep.config.network.lines else "paper"))
         except OSError as error:
             self._warn(f"Each job will take a second longer to start ({error}). Set TMPDIR to a short, local folder.")
-        config, sizes = self._sweep.config, self._sweep.basis.fleet_sizes
-        for warning in filter(None, [slowness_warning(config), immobility_warning(config, sizes) if sizes else None]):
+        for warning in self._sweep.basis.warnings:
             self._warn(warning)
 
     def end(self) -> None:

@@ -16,14 +16,16 @@ from fleetsweep.jobs.inputs import forecast_checksums, study_checksums
 from fleetsweep.jobs.job import Job, Settings
 from fleetsweep.jobs.runs.settings import Solve
 from fleetsweep.planning.fleet import Fleet
+from fleetsweep.planning.lines.settings import LinesSettings
 from fleetsweep.planning.paper.settings import PaperSettings
 from fleetsweep.storage import catalogue, layout
 from fleetsweep.storage.store import State, Store
 from fleetsweep.study.facts import Facts
 from fleetsweep.study.fleets import fleet_sizes
 from fleetsweep.sweep.basis import Basis
-from fleetsweep.sweep.cells import Run, cells_of, check_size, runs_of
+from fleetsweep.sweep.cells import Cell, Run, cells_of, check_size, runs_of
 from fleetsweep.sweep.code import code_fingerprint
+from fleetsweep.sweep.duration import seconds_a_solve, warnings_ahead
 from fleetsweep.sweep.provenance import package_versions
 
 PREPARE = "prepare_study"
@@ -106,7 +108,9 @@ class Sweep:
         """With what only the prepared study can tell."""
         if not self.basis.hours:
             facts = Facts.read(study.folder)
-            self.basis.fleet_sizes = fleet_sizes(self.config, facts.heaviest_link_load)
+            self.basis.fleet_sizes = {} if facts.today else fleet_sizes(self.config, facts.heaviest_link_load)
+            self.basis.seconds_a_plan = seconds_a_solve(self.config, facts)
+            self.basis.warnings = warnings_ahead(self.config, facts)
             self.basis.hours = facts.hours_studied
         return self.basis
 
@@ -143,16 +147,23 @@ class Sweep:
             return self._job(name, make, self._contents(layout.STUDY_FILES), layout.forecast_files(forecast.label))
         return self._describe_final(name)
 
-    def _describe_run(self, run: Run) -> Job[Settings]:
-        cell, kind, fleet, solver = run.cell, run.cell.kind, self.config.fleet, self.config.solver
+    def _model(self, cell: Cell) -> tuple[PaperSettings | LinesSettings, list[str]]:
+        """Its settings, and the files that it reads."""
+        kind, fleet, solver = cell.kind, self.config.fleet, self.config.solver
+        if self.config.network.lines:
+            lines = LinesSettings(cell.capacity, cell.dynamic_share, fleet.overflow_minutes)
+            searching = replace(lines, max_headway_minutes=fleet.max_headway_minutes, effort=solver.effort)
+            return searching if kind.moves_buses else lines, [layout.LINES, layout.BUSIEST]
         size = self._settled(self.store).fleet_sizes[cell.capacity]
         # The static plan is only replayed, so it needs no kernels.
         model = PaperSettings(Fleet(cell.capacity, size, cell.dynamic_share, fleet.overflow_minutes), screening=False)
         if kind.moves_buses:
             model = replace(model, backend=solver.backend, time_limit=solver.time_limit, screening=solver.screening)
-        if kind.hourly and fleet.sizing == "forecast":
-            model = replace(model, max_buses=fleet.max_buses)
-        inputs = self._contents([layout.TRAVEL_TIMES, layout.STUDY_HOURS, *kind.inputs])
+        return replace(model, max_buses=fleet.max_buses if kind.hourly and fleet.sizing == "forecast" else None), []
+
+    def _describe_run(self, run: Run) -> Job[Settings]:
+        kind, (model, files) = run.cell.kind, self._model(run.cell)
+        inputs = self._contents([layout.TRAVEL_TIMES, layout.STUDY_HOURS, *files, *kind.inputs])
         solve = Solve(kind=kind, model=model, first=run.first, stop=run.stop)
         return self._job(run.name, solve, inputs, [f"{run.name}.parquet"])
 

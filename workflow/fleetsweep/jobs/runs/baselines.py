@@ -31,8 +31,7 @@ class Static(Baseline):
     moves_buses = hourly = False
 
     def decide(self, block: Block, model: Model) -> Iterable[Decision]:
-        planner = model.planner()
-        return [Decision(planner, planner.static, "optimal", 0.0)] * len(block.hours)
+        return [Decision(planner, planner.static, "optimal", 0.0) for planner in map(model.planner, block.hours)]
 
 
 @dataclass(frozen=True)
@@ -45,14 +44,16 @@ class Fixed(Baseline):
         return [layout.HISTORY_SAMPLE]
 
     def decide(self, block: Block, model: Model) -> Iterable[Decision]:
-        planner, history = model.planner(), read_matrices(block.folder / layout.HISTORY_SAMPLE)[1]
-        fixed = best_on_average(planner, sample=history[:-1], mean_demand=history[-1])
-        return [Decision(planner, fixed.routes, fixed.solve_status, fixed.gap)] * len(block.hours)
+        hours, history = read_matrices(block.folder / layout.HISTORY_SAMPLE)
+        fixed = best_on_average(list(map(model.planner, hours[:-1])), sample=history[:-1], mean_demand=history[-1])
+        planners = map(model.planner, block.hours)
+        return [Decision(planner, fixed.routes_for(planner), fixed.solve_status, fixed.gap) for planner in planners]
 
 
 @dataclass(frozen=True)
 class Perfect(Baseline, ForecastKind):
     name = "perfect"
+    thorough = True  # every loss is measured from it
 
     def forecasts(self, block: Block) -> Floats:
         return block.actual[block.part]

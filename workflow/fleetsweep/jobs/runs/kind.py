@@ -63,15 +63,17 @@ class Kind(ABC):
 class ForecastKind(Kind):
     """Plans each hour for a forecast."""
 
+    thorough: ClassVar[bool] = False
+
     @abstractmethod
     def forecasts(self, block: Block) -> Floats:
         """For the block's hours, negative values included."""
 
     def decide(self, block: Block, model: Model) -> Iterable[Decision]:
-        for untruncated in self.forecasts(block):
+        for hour, untruncated in zip(block.hours[block.part], self.forecasts(block), strict=True):
             forecast = np.maximum(untruncated, 0.0)
-            planner = model.planner(forecast)
-            plan = planner.plan(forecast)
+            planner = model.planner(hour, forecast)
+            plan = planner.plan(forecast, self.thorough)
             yield Decision(planner, plan.routes, plan.status, plan.gap, plan.trip_minutes, untruncated)
 
 

@@ -28,9 +28,12 @@ class Timetable(Baseline):
 
     def decide(self, block: Block, model: Model) -> Iterable[Decision]:
         hours, history = read_matrices(block.folder / layout.TIMETABLE_SAMPLE)
-        planner, slots = model.planner(), slot_of(block.hours).tolist()
-        plans = {slot: best_on_average(planner, history[in_slot(hours, slot)]) for slot in set(slots)}
-        return [Decision(planner, plans[slot].routes, plans[slot].status, plans[slot].gap) for slot in slots]
+        plans = {}
+        for planner, slot in zip(map(model.planner, block.hours), slot_of(block.hours).tolist(), strict=True):
+            if slot not in plans:
+                alike = in_slot(hours, slot)
+                plans[slot] = best_on_average(list(map(model.planner, hours[alike])), history[alike])
+            yield Decision(planner, plans[slot].routes_for(planner), plans[slot].status, plans[slot].gap)
 
 
 @dataclass(frozen=True)

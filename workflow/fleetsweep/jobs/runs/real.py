@@ -45,8 +45,8 @@ class Hedged(Real):
         hours, scenarios = read_matrices(block.folder / self.inputs[1])
         for hour, untruncated in zip(block.hours[block.part], self.forecasts(block), strict=True):
             forecast, sample = np.maximum(untruncated, 0.0), scenarios[hours == hour]
-            planner = model.planner(forecast)
-            plan = planner.plan(sample[0]) if len(sample) == 1 else best_on_average(planner, sample)
+            planner = model.planner(hour, forecast)
+            plan = planner.plan(sample[0]) if len(sample) == 1 else best_on_average([planner] * len(sample), sample)
             minutes = planner.replay(plan.routes, forecast).trip_minutes
             yield Decision(planner, plan.routes, plan.status, plan.gap, minutes, untruncated)
 

@@ -10,6 +10,7 @@ from fleetsweep.jobs.runs.kind import Kind
 from fleetsweep.jobs.runs.ladder import Ceiling, Timetable
 from fleetsweep.jobs.runs.noisy import Noisy
 from fleetsweep.jobs.runs.real import Hedged, Real, ScaledErrors
+from fleetsweep.planning.lines.settings import LinesSettings
 from fleetsweep.planning.paper.settings import PaperSettings
 
 _KINDS: dict[str, TypeAdapter[Any]] = {
@@ -29,6 +30,6 @@ def _kind(given: Any) -> Kind:
 class Solve(Settings):
     action = "solve"
     kind: Annotated[Kind, PlainValidator(_kind), PlainSerializer(_named)]
-    model: PaperSettings
+    model: PaperSettings | LinesSettings
     first: int  # with `stop`: the study hours that it plans
     stop: int

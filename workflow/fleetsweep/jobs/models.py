@@ -1,0 +1,36 @@
+"""The one place that knows which planning models there are."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from fleetsweep.planning.interface import Model
+from fleetsweep.planning.lines.model import LinesModel
+from fleetsweep.planning.lines.planner import load_search
+from fleetsweep.planning.lines.settings import LinesSettings
+from fleetsweep.planning.lines.system import LineSystem
+from fleetsweep.planning.paper.model import PaperModel, solve_a_toy
+from fleetsweep.planning.paper.settings import PaperSettings
+from fleetsweep.storage import layout
+from fleetsweep.storage.parquet import read_matrices, read_table
+
+_SYSTEM = TypeAdapter(LineSystem)
+WARM_UPS: dict[str, Callable[[], None]] = {"paper": solve_a_toy, "lines": load_search}
+
+
+def open_model(folder: Path, settings: PaperSettings | LinesSettings) -> tuple[Model, list[str], list[str]]:
+    """The model, the study's stations, and the names of all the stops that a route may have."""
+    links = read_table(folder / layout.TRAVEL_TIMES)
+    stations = list(dict.fromkeys(links["origin"].to_pylist()))
+    if isinstance(settings, LinesSettings):
+        system = _SYSTEM.validate_json((folder / layout.LINES).read_bytes())
+        return (
+            LinesModel(system, len(stations), read_matrices(folder / layout.BUSIEST)[1], settings),
+            stations,
+            system.stops,
+        )
+    travel = np.zeros((len(stations), len(stations)))
+    travel[~np.eye(len(stations), dtype=bool)] = links["minutes"].to_pylist()
+    return PaperModel(travel, settings), stations, stations
