@@ -9,6 +9,8 @@ from fleetsweep.measures.evidence import Evidence
 from fleetsweep.measures.ladder import ladder_table
 from fleetsweep.measures.real_errors import real_error_tables
 from fleetsweep.measures.requirement import requirement_table
+from fleetsweep.measures.search_error import search_error_table
+from fleetsweep.measures.stations import station_gains_table
 from fleetsweep.measures.summary import forecasts_table, measure_draws, summary_table
 from fleetsweep.storage.catalogue import MEASURES
 
@@ -21,6 +23,8 @@ def all_tables(evidence: Evidence, keep_share: float, hedged: Mapping[str, str])
     return {
         "ladder": ladder_table(evidence, summary),
         "error_scales": curves,
+        "station_gains": station_gains_table(evidence, summary),
+        "search_error": search_error_table(evidence, summary),
         "summary": summary,
         "requirement": requirement_table(evidence, summary, draws["gain_minutes"], keep_share).merge(real_limits),
         "gain_split": split,
@@ -32,6 +36,6 @@ def all_tables(evidence: Evidence, keep_share: float, hedged: Mapping[str, str])
         "rank_correlations": comparisons.rank_correlations_table(summary),
         "errors": descriptions.errors_table(evidence),
         "moments": descriptions.moments_table(summary),
-        "buses": descriptions.buses_table(evidence, summary),
+        "buses": descriptions.buses_table(evidence),
         "routes": descriptions.routes_table(evidence),
     }

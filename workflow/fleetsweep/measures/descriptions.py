@@ -6,7 +6,6 @@ import pandas as pd
 from fleetsweep.forecasts.distributions import Distribution
 from fleetsweep.measures.evidence import ERROR_AXES, FLEET, NOISE, Evidence
 from fleetsweep.measures.summary import error_columns
-from fleetsweep.planning.fleet import dynamic_buses
 
 
 def moments_table(summary: pd.DataFrame) -> pd.DataFrame:
@@ -30,11 +29,10 @@ def _all_static(evidence: Evidence) -> pd.DataFrame:
     return evidence.baseline_runs[evidence.baseline_runs.baseline == "static"]
 
 
-def buses_table(evidence: Evidence, summary: pd.DataFrame) -> pd.DataFrame:
-    sizes = _all_static(evidence).groupby("capacity").fleet_size.first()
-    shares = sorted({0.0, *summary.dynamic_share})
-    rows = [(capacity, share, size, dynamic_buses(size, share)) for capacity, size in sizes.items() for share in shares]
-    table = pd.DataFrame(rows, columns=[*FLEET, "fleet_size", "dynamic_buses"])
+def buses_table(evidence: Evidence) -> pd.DataFrame:
+    """Where the fleet changes by the hour, at its largest."""
+    table = evidence.baseline_runs.query("baseline in ['static', 'fixed']").groupby(FLEET, as_index=False)
+    table = table[["fleet_size", "dynamic_buses"]].max()
     return table.assign(static_buses=table.fleet_size - table.dynamic_buses)
 
 
@@ -59,12 +57,13 @@ def routes_table(evidence: Evidence) -> pd.DataFrame:
         perfect=uses.buses.where(uses.baseline == "perfect"), fixed=uses.buses.where(uses.baseline == "fixed")
     )
     table = uses.groupby([*FLEET, "stations"], as_index=False).agg(
-        hours_used=("perfect", "count"), mean_buses=("perfect", "mean"), fixed_plan_buses=("fixed", "first")
+        hours_used=("perfect", "count"), mean_buses=("perfect", "mean"), fixed_plan_buses=("fixed", "max")
     )
+    static_routes = {tuple(part["stations"]) for plan in _all_static(evidence).plan for part in plan}
     table = table.assign(
         stations=table.stations.map(list),
         fixed_plan_buses=table.fixed_plan_buses.fillna(0).astype(np.int64),
-        is_base=table.stations.map(len) == evidence.actual.shape[1],
+        is_base=table.stations.map(static_routes.__contains__).astype(bool),
     )
     order = [*FLEET, "is_base", "hours_used"]
     return table.sort_values(order, ascending=[True, True, False, False], kind="stable", ignore_index=True)

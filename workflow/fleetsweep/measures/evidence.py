@@ -27,6 +27,7 @@ class Evidence:
     money_a_year_per_minute: float  # what a minute off every trip is worth
     error_scale_runs: pd.DataFrame = field(default_factory=pd.DataFrame)
     overflow_minutes: float = 0.0
+    stations: list[str] = field(default_factory=list)
 
     @property
     def mean_demand(self) -> float:

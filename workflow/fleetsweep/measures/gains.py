@@ -38,7 +38,7 @@ def gain_split_table(evidence: Evidence, summary: pd.DataFrame) -> pd.DataFrame:
     for fleet, _ in by_fleet(summary):
         static = evidence.baseline("static", fleet["capacity"])
         row = fleet | {
-            "fleet_size": static.fleet_size.iloc[0],
+            "fleet_size": static.fleet_size.max(),
             "static_minutes_per_passenger": (static.trip_minutes / static.passengers).mean(),
         }
         row |= interval_row(evidence, split_draws(evidence, **fleet))

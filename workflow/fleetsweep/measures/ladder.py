@@ -9,7 +9,7 @@ import pandas as pd
 from fleetsweep.arrays import Floats
 from fleetsweep.measures.evidence import Evidence, difference
 from fleetsweep.measures.gains import by_fleet, interval_row
-from fleetsweep.planning.fleet import dynamic_buses
+from fleetsweep.measures.search_error import shortfall
 
 PAYS, DOES_NOT_PAY, CANNOT_TELL = "pays", "does not pay", "cannot tell"
 _OWN_STEPS = ("static", "fixed", "timetable", "ceiling", "perfect")
@@ -33,19 +33,27 @@ def ladder_table(evidence: Evidence, summary: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame([fleet | row for fleet, _ in by_fleet(summary) for row in _ladder(evidence, **fleet)])
 
 
-def _ladder(evidence: Evidence, capacity: int, dynamic_share: float) -> Iterator[dict[str, Any]]:
-    runs = {name: evidence.baseline(name, capacity, 0.0 if name == "static" else dynamic_share) for name in _OWN_STEPS}
-    static, perfect = runs["static"], runs["perfect"]
-    can_move = dynamic_buses(int(static.fleet_size.iloc[0]), dynamic_share) > 0
-    no_live_data = "timetable" if gain_draws(evidence, runs["fixed"], runs["timetable"])[0] > 0 else "fixed"
+def runs_by_step(evidence: Evidence, capacity: int, dynamic_share: float) -> dict[str, pd.DataFrame]:
+    """From the lowest step up."""
+    below, above = (
+        {name: evidence.baseline(name, capacity, dynamic_share) for name in names}
+        for names in (_OWN_STEPS[1:3], _OWN_STEPS[3:])
+    )
     forecasts = evidence.of_fleet(evidence.forecast_runs, capacity, dynamic_share).groupby("name")
-    steps = [
-        ("fixed", "fixed", runs["fixed"], "static"),
-        ("timetable", "timetable", runs["timetable"], "fixed"),
-        *((forecast_step(name), "forecast", rows, no_live_data) for name, rows in forecasts),
-        *((name, name, runs[name], no_live_data) for name in ("ceiling", "perfect")),
-    ]
-    for step, kind, rows, rival in steps:
+    return below | {forecast_step(name): rows for name, rows in forecasts} | above
+
+
+def _ladder(evidence: Evidence, capacity: int, dynamic_share: float) -> Iterator[dict[str, Any]]:
+    steps, static = runs_by_step(evidence, capacity, dynamic_share), evidence.baseline("static", capacity)
+    runs, perfect = steps | {"static": static}, steps["perfect"]
+    can_move = bool(perfect.dynamic_buses.any())
+    search_error = shortfall(evidence, capacity, dynamic_share).sum() / evidence.passengers.sum()
+    no_live_data = "timetable" if gain_draws(evidence, runs["fixed"], runs["timetable"])[0] > 0 else "fixed"
+    for step, rows in steps.items():
+        kind, rival = (
+            step if step in _OWN_STEPS else "forecast",
+            {"fixed": "static", "timetable": "fixed"}.get(step, no_live_data),
+        )
         draws = _gains(evidence, static, rows)
         draws["kept_share"] = share_of(draws["weighted_gain_minutes"], gain_draws(evidence, static, perfect))
         row = {
@@ -58,9 +66,10 @@ def _ladder(evidence: Evidence, capacity: int, dynamic_share: float) -> Iterator
             **interval_row(evidence, _over_rival(evidence, runs[rival], rows)),
         }
         settled = can_move and not rows.status.isin(["time_limit", "discretised"]).any()
-        yield row | {
-            "verdict": _verdict(row["gain_over_rival_minutes_low"], row["gain_over_rival_minutes_high"], settled)
-        }
+        verdict = _verdict(row["gain_over_rival_minutes_low"], row["gain_over_rival_minutes_high"], settled)
+        # Today's service is replayed and not searched for, so a gain over it is real however small.
+        too_fine = rival != "static" and abs(row["gain_over_rival_minutes"]) < search_error
+        yield row | {"verdict": CANNOT_TELL if too_fine else verdict}
 
 
 def _gains(evidence: Evidence, static: pd.DataFrame, runs: pd.DataFrame) -> dict[str, Floats]:
@@ -71,6 +80,13 @@ def _gains(evidence: Evidence, static: pd.DataFrame, runs: pd.DataFrame) -> dict
         "weighted_yearly_gain": gain * evidence.money_a_year_per_minute,
         "overflow_gain_minutes": charge,
         "travel_gain_minutes": gain - charge,
+        **{
+            f"{part}_gain_minutes": evidence.per_passenger(
+                difference(*(rows[f"{part}_minutes"].to_numpy(float) for rows in (static, runs)))
+            )
+            for part in ("waiting", "riding", "changing")
+        },
+        "worse_off_share": evidence.per_passenger(runs.worse_off_passengers.to_numpy(float)),
     }
 
 

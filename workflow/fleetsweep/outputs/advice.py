@@ -38,7 +38,7 @@ def _best(steps: pd.DataFrame) -> pd.Series:
 
 def _without_a_clear_gain(results: Results, within_reach: pd.DataFrame) -> str:
     best = results.best_fleet
-    if not (best.dynamic_buses and best.perfect_proven):
+    if not best.dynamic_buses or results.was_cut_short:
         return CANNOT_TELL
     all_failed = (within_reach.kind == "forecast").any() and (within_reach.weighted_gain_minutes_high <= 0).all()
     return DOES_NOT_PAY if results.nothing_to_gain or all_failed else CANNOT_TELL

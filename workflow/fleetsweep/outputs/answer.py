@@ -9,8 +9,8 @@ from fleetsweep.outputs.advice import Advice, advise
 from fleetsweep.outputs.cautions import warnings
 from fleetsweep.outputs.results import NEGLIGIBLE_PERCENT, Results
 from fleetsweep.outputs.wording import money, number, percent, step_name, with_interval
+from fleetsweep.storage.run_file import WORSE_OFF_MINUTES
 
-_BASELINE = "the paper's baseline of one all-stops route, which is not today's service"
 _RMSNE = "an RMSNE (typical error ÷ mean demand)"
 
 
@@ -19,7 +19,7 @@ def answer(results: Results) -> list[str]:
     if not results.best_fleet.dynamic_buses:
         sentences = [
             "This study cannot tell whether dynamic routing pays, because no bus may change route in any fleet tried.",
-            f"Every plan is therefore {_BASELINE}.",
+            f"Every plan is therefore {results.baseline}.",
         ]
     else:
         sentences = [_what_to_do(results, advice), _saving(results, advice)]
@@ -52,7 +52,7 @@ def _what_to_do(results: Results, advice: Advice) -> str:
         tried = "" if results.nothing_to_gain else " with the forecasts tried"
         which = fleet if tried or fleets == 1 else f"any of the {fleets} fleets tried"
         return f"Dynamic routing does not pay {where}{tried}: leave the routes as they are, for {which}."
-    proven = results.best_fleet.perfect_proven
+    proven = not results.was_cut_short
     mend = "study more hours before you decide" if proven else "not all plans are proven"
     if proven and advice.forecast is None:
         mend = "try a real forecast, or more hours, before you decide"
@@ -62,17 +62,21 @@ def _what_to_do(results: Results, advice: Advice) -> str:
 def _saving(results: Results, advice: Advice) -> str:
     step, perfect = advice.step, results.steps.loc["perfect"]
     if perfect.weighted_gain_minutes == 0:
-        return f"Even for a perfect forecast, no plan was found that saves time in any study hour over {_BASELINE}."
+        return (
+            f"Even for a perfect forecast, no plan was found that saves time in any study hour over {results.baseline}."
+        )
     if results.nothing_to_gain:
-        return f"Even a perfect forecast saves under {NEGLIGIBLE_PERCENT:g}% of the trip time, against {_BASELINE}."
+        return (
+            f"Even a perfect forecast saves under {NEGLIGIBLE_PERCENT:g}% of the trip time, against {results.baseline}."
+        )
     gain = with_interval(step, "weighted_gain_minutes", " minutes", label="95% interval ")
     trip = f"of a {number(results.static_minutes, 1)}-minute trip"
     if advice.verdict == PAYS:
         worth = _a_year(results, step.weighted_yearly_gain)
-        return f"That saves the average passenger {gain} {trip}, worth {worth}, against {_BASELINE}."
+        return f"That saves the average passenger {gain} {trip}, worth {worth}, against {results.baseline}."
     return (
         f"At best, {step_name(step)} saves the average passenger {gain} {trip}, and even a perfect forecast "
-        f"{with_interval(perfect, 'weighted_gain_minutes')}, against {_BASELINE}."
+        f"{with_interval(perfect, 'weighted_gain_minutes')}, against {results.baseline}."
     )
 
 
@@ -141,6 +145,8 @@ def _caveat(results: Results, advice: Advice) -> str:
     if (forecast := advice.forecast) is not None and forecast.verdict == PAYS:
         charged["what the forecast adds"] = forecast.overflow_gain_over_rival_minutes / forecast.gain_over_rival_minutes
     whole, share = max(charged.items(), key=lambda item: item[1])
+    if advice.verdict == PAYS and step.worse_off_share >= 0.001:
+        caveat += f"; {percent(step.worse_off_share)} of riders lose over {WORSE_OFF_MINUTES} minutes"
     if share < 0.05:
         return f"{caveat}."
     return (

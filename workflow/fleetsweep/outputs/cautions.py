@@ -19,7 +19,9 @@ def _of_plans(results: Results) -> Iterator[str]:
     # A hedge is a search and is never proven, which is no fault of this run.
     unproven = cells.unproven_plans.where(~cells.name.isin(results.hedged_forecasts), cells.time_limit_plans).sum()
     unproven_baselines = (~(split.perfect_proven & split.fixed_proven)).sum()
-    if unproven or unproven_baselines:
+    if results.facts.today:
+        yield from _of_search(results)
+    elif unproven or unproven_baselines:
         yield (
             f"{unproven:,} of {len(cells) * hours:,} plans are not proven optimal "
             f"({cells.time_limit_plans.sum():,} hit the time limit; largest gap {cells.largest_gap.max():.2%}), "
@@ -28,10 +30,19 @@ def _of_plans(results: Results) -> Iterator[str]:
     if static_hours := results.best_fleet.static_overflow_hours:
         yield (
             f"Even on the static service, some passengers find no seat in {static_hours} of the {hours} hours, "
-            "which are busier than those that sized the fleet."
+            "so the results depend on grid.capacities and fleet.overflow_minutes."
         )
     if (cells.merge(split[["capacity", "fleet_size"]]).eval("mean_fleet_size > fleet_size")).any():
         yield "Forecasts added buses (fleet.sizing: forecast), so part of the gain is from a larger fleet."
+
+
+def _of_search(results: Results) -> Iterator[str]:
+    error = results.of_best_fleet("search_error").iloc[0]
+    if error.share_of_perfect_gain > (1 - results.analysis.keep_share) / 2 and not results.nothing_to_gain:
+        yield (
+            f"The search's own error is {error.share_of_perfect_gain:.1%} of the perfect gain, which is near the loss "
+            "that the RMSNE limit allows. Raise solver.effort before you rely on that limit."
+        )
 
 
 def _of_limit(results: Results) -> Iterator[str]:

@@ -13,6 +13,7 @@ from fleetsweep.outputs.cautions import warnings
 from fleetsweep.outputs.export import as_text
 from fleetsweep.outputs.results import Results
 from fleetsweep.outputs.wording import count, number, percent, step_label, with_interval
+from fleetsweep.storage.run_file import WORSE_OFF_MINUTES
 
 
 def render_report(results: Results, figures: dict[str, bytes], provenance: dict[str, Any]) -> str:
@@ -21,7 +22,7 @@ def render_report(results: Results, figures: dict[str, bytes], provenance: dict[
     pages.filters |= {
         "number": number,
         "interval": with_interval,
-        "route": as_text,
+        "route": _route,
         "limit": _limit,
         "count": count,
         "percent": percent,
@@ -37,6 +38,7 @@ def render_report(results: Results, figures: dict[str, bytes], provenance: dict[
         best_rows=lambda name: results.of_best_fleet(name).to_dict("records"),
         images={name: base64.b64encode(png).decode() for name, png in figures.items()},
         provenance=provenance,
+        worse_off_minutes=WORSE_OFF_MINUTES,
         settings=yaml.safe_dump(_without_blanks(provenance["config"]), allow_unicode=True, default_flow_style=None),
     )
 
@@ -48,6 +50,13 @@ def _without_blanks(value: Any) -> Any:
         return value
     inner = {key: _without_blanks(item) for key, item in value.items()}
     return {key: item for key, item in inner.items() if item not in (None, [], {})}
+
+
+def _route(stations: list[str]) -> str:
+    """A long one by its ends and a few stops between."""
+    if len(stations) <= 10:
+        return as_text(stations)
+    return f"{' … '.join(stations[round(part * (len(stations) - 1) / 3)] for part in range(4))} ({len(stations)} stops)"
 
 
 def _limit(row: dict[str, Any], name: str) -> str:

@@ -49,12 +49,25 @@ class Results:
         """Whether even a perfect forecast saves a negligible time, at the top of its interval."""
         return bool(self.steps.weighted_gain_percent_high.perfect < NEGLIGIBLE_PERCENT)
 
+    @property
+    def baseline(self) -> str:
+        return (
+            "today's service"
+            if self.facts.today
+            else "the paper's baseline of one all-stops route, which is not today's service"
+        )
+
+    @property
+    def was_cut_short(self) -> bool:
+        """Whether plans that could have been proven were not. A search proves nothing, and has its own error."""
+        return not (self.facts.today or self.best_fleet.perfect_proven)
+
     def kept_by(self, forecast: str) -> float:
         return float(self.steps.kept_share[forecast_step(forecast)])
 
     @property
     def static_minutes(self) -> float:
-        """The best fleet's trip time for each passenger, with every bus on the base route."""
+        """The best fleet's trip time for each passenger, on the static service."""
         return float(self.best_fleet.weighted_minutes_per_passenger + self.best_fleet.weighted_gain_minutes)
 
     def of_best_fleet(self, name: str) -> pd.DataFrame:
@@ -65,6 +78,12 @@ class Results:
     def best_fleet_name(self) -> str:
         best = self.best_fleet
         buses = "1 bus" if best.fleet_size == 1 else f"{best.fleet_size} buses"
+        if (
+            self.facts.today
+            and len({sum(buses) for buses in zip(*(line.buses or [] for line in self.facts.today.lines), strict=False)})
+            > 1
+        ):
+            buses = f"up to {buses}"
         return f"{buses} of capacity {best.capacity}, {100 * best.dynamic_share:g}% of them free to change route"
 
     @cached_property

@@ -16,6 +16,7 @@ DRAWINGS: dict[str, Callable[[Results], Figure]] = {
     "gain_split": grids.gain_split,
     **{measure: partial(grids.measure_grid, measure) for measure in MEASURES},
     "smallest_gain": grids.smallest_gain,
+    "station_gains": maps.station_gains,
     "network": maps.network,
     "stations": maps.stations,
     "forecast_errors": noise.forecast_errors,

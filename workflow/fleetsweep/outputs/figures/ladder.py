@@ -67,12 +67,10 @@ def real_errors(results: Results) -> Figure:
         results.of_best_fleet("requirement").iloc[0],
     )
     title = f"The gain that is kept as each real forecast's errors are scaled\n{results.best_fleet_name}"
-    figure = style.new_figure(title, 7.5, 5.0 if len(curves) else 1.5)
-    axes = figure.subplots()
     if not len(curves):
-        axes.set_axis_off()
-        figure.text(0.5, 0.3, "There is no real forecast, or no gain to keep.", ha="center")
-        return figure
+        return style.notice(title, "There is no real forecast, or no gain to keep.")
+    figure = style.new_figure(title, 7.5, 5.0)
+    axes = figure.subplots()
     looks = zip(cycle([style.BLUE, style.RED, style.GREEN, style.PINK, style.ORANGE]), cycle("os^DvP"))
     for (name, curve), (colour, marker) in zip(curves.groupby("name"), looks, strict=False):
         axes.plot(curve.rmsne, curve.kept_share, color=colour, marker=marker, markersize=3.5, linewidth=1.3, label=name)

@@ -68,6 +68,14 @@ def new_figure(title: str, width: float, height: float) -> Figure:
     return figure
 
 
+def notice(title: str, text: str) -> Figure:
+    """In place of a figure that this study has nothing for."""
+    figure = new_figure(title, 7.5, 1.5)
+    figure.subplots().set_axis_off()
+    figure.text(0.5, 0.3, text, ha="center")
+    return figure
+
+
 def legend_below(figure: Figure, columns: int = 3) -> None:
     entries: dict[str, Any] = {}
     for axes in figure.axes:
