@@ -18,6 +18,8 @@ run: install
 	@cat results/answer.txt && echo && echo "The report is results/report.html"
 
 test: install
+	@# The tests start Python hundreds of times, and some machines are set to keep no bytecode.
+	@$(BIN)/python -m compileall -q workflow
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: install
@@ -35,8 +37,9 @@ format: install
 	$(BIN)/python docs/generate.py
 
 # One at a time, so that none slows another. Choose some with, say, BENCH="solvers grid".
-BENCH ?= solvers grid reducing growth reading exactness hedging
+BENCH ?= grid solvers reducing growth reading exactness hedging assignment search networks
 bench: install
+	$(BIN)/pip install --quiet --constraint envs/requirements.txt --editable '.[bench]'
 	for name in $(BENCH); do $(BIN)/python -m benchmarks.$$name || exit 1; done
 
 # After upgrading packages in .venv. Set the same versions in envs/fleetsweep.yaml; a test checks.

@@ -19,20 +19,24 @@ _PEAK = (
 )
 
 
-def full_studies() -> dict[str, StudyFile]:
-    """The paper's grid on the synthetic city, and on Bengaluru if its files are at hand."""
-    studies = {"synthetic": load_study_file([ROOT / "examples/paper.yaml"])}
+def bengaluru(example: str) -> StudyFile | None:
+    """That example, if its files are at hand."""
     external = os.environ.get("FLEETSWEEP_TEST_DATA")
     data = Path(external, "data/bengaluru") if external else ROOT / "examples/data"
-    if (data / "stationpair-hourly.parquet").exists():
-        files: dict[str, Any] = {
-            "demand": {"path": str(data / "stationpair-hourly.parquet")},
-            "network": {"gtfs": str(data / "gtfs.zip")},
-        }
-        studies["bengaluru"] = load_study_file([ROOT / "examples/bengaluru.yaml"], files)
-    else:
+    if not (data / "stationpair-hourly.parquet").exists():
         print(f"Bengaluru is left out: its files are not in {data}.")
-    return studies
+        return None
+    files: dict[str, Any] = {
+        "demand": {"path": str(data / "stationpair-hourly.parquet")},
+        "network": {"gtfs": str(data / "gtfs.zip")},
+    }
+    return load_study_file([ROOT / f"examples/{example}.yaml"], files)
+
+
+def full_studies() -> dict[str, StudyFile]:
+    """The paper's grid on the synthetic city, and on Bengaluru."""
+    studies = {"synthetic": load_study_file([ROOT / "examples/paper.yaml"]), "bengaluru": bengaluru("bengaluru")}
+    return {name: study for name, study in studies.items() if study}
 
 
 def timed(*command: object, cwd: Path = ROOT) -> tuple[float, float]:

@@ -48,7 +48,8 @@ def changed_tables(results: Path, released: Path) -> list[str]:
     return [
         name
         for name, old in tables.items()
-        if not pq.read_table(results / "tables" / name, columns=old.column_names).equals(old)
+        if (results / "tables" / name).read_bytes() != (released / "tables" / name).read_bytes()  # NaN equals nothing
+        and not pq.read_table(results / "tables" / name, columns=old.column_names).equals(old)
     ]
 
 

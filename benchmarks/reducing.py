@@ -29,7 +29,9 @@ def reduce_repeated(results: Path, times: int) -> None:
     baselines = pd.concat(
         [repeated(name, ()) for name in (catalogue.BASELINE_RUNS, catalogue.LADDER_RUNS)], ignore_index=True
     )
-    runs = repeated(catalogue.RUNS), repeated(catalogue.FORECAST_RUNS), baselines
+    riders = read_frame(results / catalogue.RIDER_RUNS)
+    real = repeated(catalogue.FORECAST_RUNS).merge(riders.drop(columns="baseline"), how="left")
+    runs = repeated(catalogue.RUNS), real, baselines.merge(riders.drop(columns="name"), how="left")
     all_tables(
         Evidence(*runs, actual, forecasts, Bootstrap(len(actual), 2000, 0), 1.0, repeated(catalogue.ERROR_SCALE_RUNS)),
         0.9,
