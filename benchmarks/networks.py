@@ -1,13 +1,33 @@
 """The two examples of the lines model, from nothing, on 2 cores. With `1`, also on one core, to compare the tables."""
 
 import sys
+import time
+from itertools import product
+from pathlib import Path
 
 import pandas as pd
 
 from benchmarks.common import ROOT, bengaluru
 from benchmarks.grid import changed_tables, job_costs, run_study
 from fleetsweep.config.loading import load_study_file
+from fleetsweep.config.schema import StudyFile
+from fleetsweep.jobs.models import open_model
 from fleetsweep.planning.lines.planner import load_search
+from fleetsweep.planning.lines.settings import LinesSettings
+from fleetsweep.storage import layout
+from fleetsweep.storage.parquet import read_matrices
+
+
+def seconds_a_plan(results: Path, config: StudyFile) -> float:
+    """For the real demand, at the usual effort, with nothing else running."""
+    hours, demands = read_matrices(results / layout.STUDY_HOURS)
+    fleets = list(product(config.grid.capacities, config.grid.dynamic_shares))
+    start = time.perf_counter()
+    for fleet in fleets:
+        model = open_model(results, LinesSettings(*fleet))[0]
+        for hour, demand in zip(hours, demands, strict=True):
+            model.planner(hour).plan(demand)
+    return (time.perf_counter() - start) / len(fleets) / len(hours)
 
 
 def main(also_on_one_core: bool) -> None:
@@ -22,11 +42,7 @@ def main(also_on_one_core: bool) -> None:
         seconds, megabytes, results = run_study(name, config.as_settings())
         costs = job_costs(results)
         print(f"{name}: {seconds:.0f} s, largest process {max(megabytes, costs.mb.max()):.0f} MB")
-        jobs = [pd.read_csv(path, sep="\t").s[0] for path in results.glob("benchmarks/runs/normal/**/*.tsv")]
-        plans = (
-            pd.read_parquet(results / "tables/runs.parquet", columns=["distribution"]).distribution == "normal"
-        ).sum()
-        print(f"{sum(jobs) / plans:.3f} s a plan under normal noise, with its job's start, its noise and its replay")
+        print(f"one plan, over the study hours and fleets: a mean of {seconds_a_plan(results, config):.3f} s")
         print(
             costs.round(1).to_string(),
             pd.read_parquet(results / "tables/search_error.parquet").to_string(),

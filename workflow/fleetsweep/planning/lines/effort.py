@@ -3,7 +3,7 @@
 import math
 
 THOROUGH = 4  # times the effort, for the perfect forecast
-_STEPS_A_CHOICE, _FEWEST_STEPS = 60, 1500
+_STEPS_A_CHOICE, _FEWEST_STEPS = (20, 40, 60), 1000  # with one line, two, and more
 _CROWDED = 3  # times the steps where buses overflow, which makes many more local optima
 _LEAST_WORK, _MOST_WORK = 1_000_000, 30_000_000  # steps × calls × blocks of destinations
 _SECONDS_A_WORK = 6e-8  # measured; see docs/performance.md
@@ -16,7 +16,7 @@ def search_length(free_buses: int, lines: int, calls: int, stations: int, crowde
     starts several times.
     """
     work = _work_a_step(calls, stations)
-    wanted = max(_FEWEST_STEPS, _STEPS_A_CHOICE * free_buses * lines) * (_CROWDED if crowded else 1)
+    wanted = max(_FEWEST_STEPS, _STEPS_A_CHOICE[min(lines, 3) - 1] * free_buses * lines) * (_CROWDED if crowded else 1)
     steps = min(wanted, max(_FEWEST_STEPS, _MOST_WORK // work))
     return min(8, max(1, _LEAST_WORK * (_CROWDED if crowded else 1) // (steps * work))), steps
 
