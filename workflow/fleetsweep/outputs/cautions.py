@@ -6,6 +6,7 @@ import pandas as pd
 
 from fleetsweep.measures.real_errors import NO_FORECAST
 from fleetsweep.outputs.results import Results
+from fleetsweep.study.facts import TodaysService
 from fleetsweep.study.fleets import NO_BUS_CAN_MOVE
 
 
@@ -20,7 +21,7 @@ def _of_plans(results: Results) -> Iterator[str]:
     unproven = cells.unproven_plans.where(~cells.name.isin(results.hedged_forecasts), cells.time_limit_plans).sum()
     unproven_baselines = (~(split.perfect_proven & split.fixed_proven)).sum()
     if results.facts.today:
-        yield from _of_search(results)
+        yield from (*_of_short_workings(results.facts.today), *_of_search(results))
     elif unproven or unproven_baselines:
         yield (
             f"{unproven:,} of {len(cells) * hours:,} plans are not proven optimal "
@@ -34,6 +35,15 @@ def _of_plans(results: Results) -> Iterator[str]:
         )
     if (cells.merge(split[["capacity", "fleet_size"]]).eval("mean_fleet_size > fleet_size")).any():
         yield "Forecasts added buses (fleet.sizing: forecast), so part of the gain is from a larger fleet."
+
+
+def _of_short_workings(today: TodaysService) -> Iterator[str]:
+    if short := [f"{line.short_share:.0%} on {line.name}" for line in today.lines if line.short_share >= 0.1]:
+        yield (
+            f"Some of today's trips run only a part of their line: {'; '.join(short[:4])}"
+            f"{f', and a tenth or more on {len(short) - 4} others' if short[4:] else ''}. The model spreads them along "
+            "the whole line, so today's service may already have a part of the gain from short turns."
+        )
 
 
 def _of_search(results: Results) -> Iterator[str]:
