@@ -9,7 +9,7 @@ from ortools.linear_solver import pywraplp
 
 import fleetsweep
 from benchmarks.towns import mandl, reference_towns
-from fleetsweep.planning.lines.courses import Course, Run
+from fleetsweep.planning.courses import Course, Run
 from fleetsweep.planning.lines.network import LineNetwork
 
 

@@ -7,9 +7,9 @@ import pytest
 
 from benchmarks.search import small_town
 from benchmarks.towns import mandl, random_town, reference_towns
+from fleetsweep.planning.courses import Course
 from fleetsweep.planning.fleet import share_of_buses
 from fleetsweep.planning.lines.candidates import Choices, candidate_routes
-from fleetsweep.planning.lines.courses import Course
 from fleetsweep.planning.lines.network import LineNetwork
 from fleetsweep.planning.lines.planner import LinesPlanner
 from fleetsweep.planning.lines.settings import LinesSettings

@@ -6,8 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from fleetsweep.arrays import Floats
+from fleetsweep.planning.courses import Course, Route
 
-Route = tuple[int, ...]
 Buses = dict[Route, int]
 
 # Plans this close, as a share of trip time, are equally good. The one found first stays.
@@ -47,6 +47,21 @@ class Breakdown:
     minutes_a_trip: Floats  # [origin, destination], with each rider's share of the charge
 
 
+@dataclass(frozen=True)
+class RouteLoad:
+    """Riders an hour on each link, and the places for them."""
+
+    out: list[float]
+    back: list[float]
+    places: float
+
+
+@dataclass(frozen=True)
+class Flows:
+    loads: dict[Route, RouteLoad]
+    minutes_by_origin: Floats  # with the overflow charge
+
+
 class Planner(Protocol):
     """Plans and replays for one fleet. No result depends on the calls before it."""
 
@@ -66,6 +81,9 @@ class Planner(Protocol):
     def breakdown(self, buses: Buses, demand: Floats) -> Breakdown | None:
         """None if the model leaves open who rides how."""
 
+    def flows(self, buses: Buses, demand: Floats) -> Flows:
+        """Where the model leaves open who rides how, one of the equally good ways."""
+
     def replay(self, buses: Buses, demand: Floats) -> Outcome: ...
 
     def lower_bound(self, buses: Buses, demand: Floats) -> float:
@@ -78,6 +96,11 @@ class Model(Protocol):
     @property
     def keeps_forecasts(self) -> bool:
         """Whether its forecasts are small enough to be stored with each run."""
+
+    @property
+    def layover_minutes(self) -> float: ...
+
+    def course(self, route: Route) -> Course: ...
 
     def planner(self, hour: np.datetime64, forecast: Floats | None = None) -> Planner:
         """For the fleet that would be sent to meet `forecast` in that hour, or with none, for the usual fleet."""

@@ -19,9 +19,9 @@ from fleetsweep.planning.arguments import (
     share_of_fleet,
     square,
 )
+from fleetsweep.planning.courses import Course
 from fleetsweep.planning.interface import Buses, Outcome, Plan, Route
 from fleetsweep.planning.lines.candidates import Choices, candidate_routes
-from fleetsweep.planning.lines.courses import Course
 from fleetsweep.planning.lines.kernels.problem import Routes
 from fleetsweep.planning.lines.network import LineNetwork, Service
 from fleetsweep.planning.lines.planner import LinesPlanner

@@ -8,7 +8,7 @@ from itertools import combinations, pairwise, product, zip_longest
 import numpy as np
 
 from fleetsweep.arrays import Floats
-from fleetsweep.planning.lines.courses import Course, Run
+from fleetsweep.planning.courses import Course, Run
 
 MOST_CANDIDATES = 2500
 _MOST_WEIGHED = 30_000

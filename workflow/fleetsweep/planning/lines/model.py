@@ -5,6 +5,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from fleetsweep.arrays import Floats, Ints
+from fleetsweep.planning.courses import Course, Route
 from fleetsweep.planning.lines.network import LineNetwork, Service
 from fleetsweep.planning.lines.planner import LinesPlanner
 from fleetsweep.planning.lines.settings import LinesSettings
@@ -21,6 +22,13 @@ class LinesModel:
         self.network = LineNetwork(courses, count, len(system.stops), system.transfer_minutes, system.layover_minutes)
         self._system, self._busiest, self._capacity = system, busiest, float(settings.capacity)
         self._with_buses = cache(lambda today: LinesPlanner(self.network, today, stations, settings))
+
+    @property
+    def layover_minutes(self) -> float:
+        return self._system.layover_minutes
+
+    def course(self, route: Route) -> Course:
+        return self.network.courses[self.network.index[route]]
 
     def planner(self, hour: np.datetime64, forecast: Floats | None = None) -> LinesPlanner:
         return self._with_buses(self._sized if self._system.needs_sizing else self._system.buses_at(hour))

@@ -8,8 +8,8 @@ import numpy as np
 
 from fleetsweep.arrays import Floats, Ints
 from fleetsweep.planning.compiler import one_compiler_at_a_time
-from fleetsweep.planning.interface import Breakdown, Buses, Outcome
-from fleetsweep.planning.lines.courses import Course
+from fleetsweep.planning.courses import Course
+from fleetsweep.planning.interface import Breakdown, Buses, Outcome, RouteLoad
 from fleetsweep.planning.lines.kernels.assignment import carry
 from fleetsweep.planning.lines.kernels.problem import Routes
 
@@ -86,6 +86,12 @@ class Service:
         return Breakdown(
             waiting, riding, changing if changing > 1e-9 * minutes else 0.0, details[0] + self._charge * details[1]
         )
+
+    def loads(self, demand: Floats) -> list[RouteLoad]:
+        by_call = carry(self._routes, self._buses, demand, self._capacity, NO_DETAILS)[3]
+        runs = [run[:-1].tolist() for run in np.split(by_call, self._routes.first_call[1:-1])]
+        places = (60 * self._capacity * self._buses / self._routes.cycle).tolist()
+        return list(map(RouteLoad, runs[::2], runs[1::2], places))
 
     def heaviest_loads(self, demand: Floats) -> Floats:
         """On any link of each route."""

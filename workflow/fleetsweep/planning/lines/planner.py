@@ -7,9 +7,9 @@ import numpy as np
 
 from fleetsweep.arrays import Flags, Floats
 from fleetsweep.planning.compiler import one_compiler_at_a_time
+from fleetsweep.planning.courses import Course
 from fleetsweep.planning.fleet import share_of_buses
-from fleetsweep.planning.interface import TIE, Breakdown, Buses, Outcome, Plan, Route
-from fleetsweep.planning.lines.courses import Course
+from fleetsweep.planning.interface import TIE, Breakdown, Buses, Flows, Outcome, Plan, Route
 from fleetsweep.planning.lines.effort import THOROUGH, search_length
 from fleetsweep.planning.lines.kernels.annealing import Schedule, anneal
 from fleetsweep.planning.lines.kernels.moves import Rules
@@ -50,6 +50,12 @@ class LinesPlanner:
 
     def breakdown(self, buses: Buses, demand: Floats) -> Breakdown:
         return self._service(frozenset(buses.items())).breakdown(np.ascontiguousarray(demand))
+
+    def flows(self, buses: Buses, demand: Floats) -> Flows:
+        service, carried = self._service(frozenset(buses.items())), np.ascontiguousarray(demand * self.carried)
+        minutes = np.where(carried > 0, service.breakdown(carried).minutes_a_trip, 0.0) * carried
+        routes = sorted(buses, key=self._network.index.__getitem__)
+        return Flows(dict(zip(routes, service.loads(carried), strict=True)), minutes.sum(axis=1))
 
     def plan(self, forecast: Floats, thorough: bool = False) -> Plan:
         today = self.replay(self.static, forecast)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleetsweep.planning.lines.courses import Course
+from fleetsweep.planning.courses import Course
 
 TO_BE_SIZED = -1
 DayOfBuses = list[tuple[int, ...]]  # [hour of the day][line]

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from fleetsweep.arrays import Floats
+from fleetsweep.planning.courses import Course, Route
 from fleetsweep.planning.fleet import Fleet
 from fleetsweep.planning.paper.network import Network
 from fleetsweep.planning.paper.planner import PaperPlanner
@@ -14,11 +15,14 @@ from fleetsweep.planning.paper.sizing import size_for_forecast
 
 
 class PaperModel:
-    keeps_forecasts = True
+    keeps_forecasts, layover_minutes = True, 0.0
 
     def __init__(self, travel_minutes: Floats, settings: PaperSettings) -> None:
         self._network, self._settings = Network(travel_minutes), settings
         self._of_size = cache(self._new_planner)
+
+    def course(self, route: Route) -> Course:
+        return Course.both_ways(route, self._network.travel)
 
     def planner(self, hour: np.datetime64, forecast: Floats | None = None) -> PaperPlanner:
         fleet, most = self._settings.fleet, self._settings.max_buses

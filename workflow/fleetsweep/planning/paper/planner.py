@@ -7,7 +7,7 @@ import numpy as np
 
 from fleetsweep.arrays import Floats
 from fleetsweep.planning.fleet import Fleet
-from fleetsweep.planning.interface import TIE, Buses, Outcome, Plan
+from fleetsweep.planning.interface import TIE, Buses, Flows, Outcome, Plan
 from fleetsweep.planning.paper.milp import all_options, choose_with_cp_sat, choose_with_scip
 from fleetsweep.planning.paper.network import Network
 from fleetsweep.planning.paper.screening import Screen, Screened, load_kernels
@@ -40,6 +40,9 @@ class PaperPlanner:
 
     def replay(self, buses: Buses, demand: Floats) -> Outcome:
         return self._service(frozenset(buses.items())).carry(demand)
+
+    def flows(self, buses: Buses, demand: Floats) -> Flows:
+        return self._service(frozenset(buses.items())).flows(demand)
 
     def lower_bound(self, buses: Buses, demand: Floats) -> float:
         return self.screen.lower_bound(buses, demand) if self.screen else self.replay(buses, demand).trip_minutes

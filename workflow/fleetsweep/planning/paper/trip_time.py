@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fleetsweep.arrays import Floats, Ints
-from fleetsweep.planning.interface import Buses, Outcome
+from fleetsweep.planning.interface import Buses, Flows, Outcome, RouteLoad
 from fleetsweep.planning.paper.legs import Legs, legs_of
 from fleetsweep.planning.paper.linear import Assembled, Program
 from fleetsweep.planning.paper.network import Network
@@ -16,7 +16,7 @@ class Service:
     """A plan in operation, ready to carry any number of demands."""
 
     def __init__(self, network: Network, buses: Buses, capacity: float, overflow_minutes: float) -> None:
-        self._legs = legs_of(network, sorted(buses.items()))
+        self._routes, self._legs = sorted(buses), legs_of(network, sorted(buses.items()))
         self._seats = self._legs.link_buses * float(capacity)
         self._overflow = network.overflow_charge(overflow_minutes)
         self._quickest, self._links_used = _quickest_paths(self._legs, network.size)
@@ -25,10 +25,20 @@ class Service:
         loads = np.einsum("od,odl->l", demand, self._links_used)
         if (loads <= self._seats).all() and (self._quickest <= self._overflow).all():
             return Outcome(float((demand * self._quickest).sum()), 0.0)
-        return self._carry_when_full(demand)
+        minutes, _, overflow = self._spread(demand)
+        return Outcome(minutes, max(0.0, round(float(overflow.sum()), 9)))
+
+    def flows(self, demand: Floats) -> Flows:
+        legs, (_, flow, overflow), loads = self._legs, self._spread(demand), {}
+        riders = np.bincount(legs.crossing_link, flow.sum(axis=0)[legs.crossing_leg])
+        for option, route in enumerate(self._routes):
+            own = legs.link_option == option
+            out, back = riders[own].reshape(2, -1).tolist()
+            loads[route] = RouteLoad(out, back[::-1], float(self._seats[own][0]))
+        return Flows(loads, flow @ legs.minutes + (overflow * self._overflow).sum(axis=1))
 
     @cached_property
-    def _program(self) -> tuple[Assembled, Ints, Ints]:
+    def _program(self) -> tuple[Assembled, Ints, Ints, Ints]:
         """One flow for all the passengers from each origin; with its overflow variables and its rows of arrivals."""
         legs, program, nobody = self._legs, Program(), np.zeros(self._overflow.shape)
         stations = np.arange(len(nobody))[:, None]
@@ -38,10 +48,11 @@ class Service:
         program.add(arrivals[:, legs.board], flow, -1.0)
         program.add(arrivals, overflow)
         program.add(program.constraints(-np.inf, self._seats)[legs.crossing_link], flow[:, legs.crossing_leg])
-        return program.assemble(), overflow, arrivals
+        return program.assemble(), flow, overflow, arrivals
 
-    def _carry_when_full(self, demand: Floats) -> Outcome:
-        kept, overflow, arrivals = self._program
+    def _spread(self, demand: Floats) -> tuple[float, Floats, Floats]:
+        """The least minutes, the riders by origin and leg, and those who overflow by origin and destination."""
+        kept, flow, overflow, arrivals = self._program
         program = replace(
             kept, upper=kept.upper.copy(), row_lower=kept.row_lower.copy(), row_upper=kept.row_upper.copy()
         )
@@ -51,7 +62,7 @@ class Service:
         program.row_lower[arrivals], program.row_upper[arrivals] = demand - at_origin, demand + at_origin
         solution = program.solve("glop", "use_preprocessing: false use_dual_simplex: true use_scaling: false")
         assert solution.values is not None
-        return Outcome(solution.objective, max(0.0, round(float(solution.values[overflow].sum()), 9)))
+        return solution.objective, solution.values[flow], solution.values[overflow]
 
 
 def _quickest_paths(legs: Legs, stations: int) -> tuple[Floats, Floats]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, Self
 
-from fleetsweep.planning.interface import Route
+Route = tuple[int, ...]
 
 
 @dataclass(frozen=True)
