@@ -7,8 +7,9 @@ HISTORY_SAMPLE = "study/history_sample.parquet"  # its last row, with no hour, i
 TIMETABLE_SAMPLE = "study/timetable_sample.parquet"
 LINES = "study/lines.json"  # null in the paper's model
 BUSIEST = "study/busiest.parquet"  # of history; empty unless some of the lines are to be sized
+STOPS = "study/stops.json"
 FACTS = "study/study.json"
-STUDY_FILES = [DEMAND, TRAVEL_TIMES, STUDY_HOURS, HISTORY_SAMPLE, TIMETABLE_SAMPLE, LINES, BUSIEST, FACTS]
+STUDY_FILES = [DEMAND, TRAVEL_TIMES, STUDY_HOURS, HISTORY_SAMPLE, TIMETABLE_SAMPLE, LINES, BUSIEST, STOPS, FACTS]
 
 
 def forecast_files(name: str) -> list[str]:

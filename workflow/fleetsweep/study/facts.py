@@ -45,6 +45,7 @@ class LineFacts(_Record):
     cycle_minutes: float
     buses: list[int] | None  # by the hour of a usual weekday; None if it is sized by demand
     timetable_departures: list[float] | None  # likewise: from its average stop, each way
+    timetable_starts: list[float] | None  # likewise: trips that start, each way
     short_share: float  # of its trips, those that run only a part of it
 
     @property
@@ -86,6 +87,11 @@ class Facts(_Record):
     @classmethod
     def read(cls, folder: Path) -> Self:
         return cls.model_validate_json((folder / layout.FACTS).read_bytes())
+
+    @property
+    def is_placed(self) -> bool:
+        """Whether the coordinates of all its stops are known."""
+        return self.stations[0].latitude is not None
 
     @property
     def share_of_trips(self) -> float:

@@ -15,6 +15,7 @@ from fleetsweep.study.hours import draw, draw_study_hours, timetable_hours, wind
 from fleetsweep.study.lines.today import Today, line_source
 from fleetsweep.study.plausibility import check_stations
 from fleetsweep.study.record import Study
+from fleetsweep.study.stop_list import StopList
 from fleetsweep.study.travel import closed_travel, read_network_files
 
 
@@ -40,7 +41,7 @@ def prepare_study(
     whole = found
     if source:
         today = problems.attempt(lambda: Today(source.lines(whole.stations), whole, network, remarks))
-        placed, found = today and (today.travel, today.coordinates), today.carried if today else whole
+        placed, found = today and (today.travel, today.stops), today.carried if today else whole
     else:
         placed = problems.attempt(lambda: closed_travel(config, whole.stations, remarks))
     hours = found.hours
@@ -68,11 +69,11 @@ def _study(
     totals: DataTotals,
     found: StationDemand,
     window: tuple[np.datetime64, np.datetime64, Hours, int],
-    placed: tuple[Floats, Floats | None],
+    placed: tuple[Floats, StopList],
     today: Today | None,
     remarks: Remarks,
 ) -> Study:
-    (start, end, study_hours, available), (travel, coordinates) = window, placed
+    (start, end, study_hours, available), (travel, stops) = window, placed
     names, scale, history = (
         [station.name for station in found.stations],
         config.demand.scale,
@@ -89,7 +90,7 @@ def _study(
         load = max(network.heaviest_base_load(hour) for hour in past[busiest]) * scale
     recent = timetable_hours(history, config.analysis.timetable_days, study_hours, remarks)
     demand = found.trips * scale
-    points = [(None, None)] * len(travel) if coordinates is None else coordinates.tolist()
+    points = stops.points[: len(travel)] if stops.points else [(None, None)] * len(travel)
     all_days = np.arange(found.days[0], found.days[-1] + 1)
     facts = Facts(
         synthetic=not config.demand.path,
@@ -120,4 +121,4 @@ def _study(
     )
     sample = draw(history, config.analysis.history_hours, config.study.seed)
     sizing_hours = history[busiest] if system else history[:0]
-    return Study(names, travel, found.hours, demand, study_hours, sample, recent, facts, system, sizing_hours)
+    return Study(names, travel, found.hours, demand, study_hours, sample, recent, facts, system, sizing_hours, stops)

@@ -13,6 +13,7 @@ from fleetsweep.storage import layout
 from fleetsweep.storage.parquet import read_frame, write_frame
 from fleetsweep.storage.store import Output
 from fleetsweep.study.facts import Facts
+from fleetsweep.study.stop_list import StopList
 
 _LINES: TypeAdapter[LineSystem | None] = TypeAdapter(LineSystem | None)
 
@@ -29,10 +30,15 @@ class Study:
     facts: Facts
     lines: LineSystem | None
     sizing_hours: Hours  # those by which any line with no stated buses is sized
+    stops: StopList
 
     @property
     def start(self) -> np.datetime64:
         return np.datetime64(self.facts.start, "h")
+
+    @property
+    def last_hour(self) -> np.datetime64:
+        return np.datetime64(self.facts.data.last_hour).astype("datetime64[h]")
 
     @property
     def days_with_data(self) -> Hours:
@@ -40,8 +46,8 @@ class Study:
         return np.setdiff1d(span, np.array(self.facts.days_without_data, "datetime64[D]"))
 
     def has_data(self, hours: Hours) -> Flags:
-        """Whether each hour falls on a day with data, so that no trips there means none and not unknown."""
-        return np.isin(hours.astype("datetime64[D]"), self.days_with_data)
+        """Whether each hour falls on a day with data, and not past its end: no trips there means none, not unknown."""
+        return np.isin(hours.astype("datetime64[D]"), self.days_with_data) & (hours <= self.last_hour)
 
     def demand_at(self, hours: Hours) -> Floats:
         """Zero for an hour with no trips."""
@@ -72,6 +78,7 @@ def write_study(study: Study, output: Output) -> None:
     write_matrices(study.timetable_hours, study.demand_at(study.timetable_hours), output(layout.TIMETABLE_SAMPLE))
     write_matrices(study.sizing_hours, study.demand_at(study.sizing_hours), output(layout.BUSIEST))
     output(layout.LINES).write_bytes(_LINES.dump_json(study.lines))
+    output(layout.STOPS).write_text(study.stops.model_dump_json(), encoding="utf-8")
     output(layout.FACTS).write_text(study.facts.model_dump_json(indent=1), encoding="utf-8")
 
 
@@ -93,4 +100,6 @@ def read_study(folder: Path) -> Study:
         for name in (layout.STUDY_HOURS, layout.HISTORY_SAMPLE, layout.TIMETABLE_SAMPLE, layout.BUSIEST)
     )
     lines = _LINES.validate_json((folder / layout.LINES).read_bytes())
-    return Study(list(names), travel, hours, demand, drawn, sample, recent, facts, lines, busiest)
+    return Study(
+        list(names), travel, hours, demand, drawn, sample, recent, facts, lines, busiest, StopList.read(folder)
+    )

@@ -1,6 +1,7 @@
 """Travel times and coordinates, from whichever source the study file names."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,46 +14,52 @@ from fleetsweep.study import synthetic
 from fleetsweep.study.coordinates import minutes_by_distance, read_coordinates
 from fleetsweep.study.gtfs.feed import read_feed
 from fleetsweep.study.gtfs.journeys import read_gtfs
+from fleetsweep.study.gtfs.platforms import source_feed
+from fleetsweep.study.gtfs.timetable import Timetable
 from fleetsweep.study.links import closed_network
 from fleetsweep.study.plausibility import check_travel
+from fleetsweep.study.stop_list import StopList
 from fleetsweep.study.travel_table import read_travel_times
 
 
-def closed_travel(
-    config: schema.StudyFile, stations: Sequence[Station], remarks: Remarks
-) -> tuple[Floats, Floats | None]:
-    """Minutes between all the stations, closed under shortest paths; and their coordinates, if known."""
+@dataclass(frozen=True)
+class Travel:
+    key: str  # of the study file, which named the source
+    minutes: Floats  # infinite where there is no way
+    coordinates: Floats | None
+    timetable: Timetable | None = None
+
+
+def closed_travel(config: schema.StudyFile, stations: Sequence[Station], remarks: Remarks) -> tuple[Floats, StopList]:
+    """Minutes between all the stations, closed under shortest paths."""
+    names = [station.name for station in stations]
     if not config.demand.path:
-        chosen = [synthetic.NAMES.index(station.name) for station in stations]
-        minutes = synthetic.travel_minutes()[np.ix_(chosen, chosen)]
-        return closed_network(minutes, stations, "network"), synthetic.coordinates()[chosen]
-    key, minutes, coordinates = read_travel(config.network, stations, remarks)
-    closed = closed_network(minutes, stations, key)
-    check_travel(stations, closed, coordinates, key, remarks)
-    return closed, coordinates
+        chosen = list(map(synthetic.NAMES.index, names))
+        minutes = closed_network(synthetic.travel_minutes()[np.ix_(chosen, chosen)], stations, "network")
+        return minutes, StopList(names=names, points=synthetic.coordinates()[chosen].tolist())
+    travel = read_travel(config.network, stations, remarks)
+    closed, timetable = closed_network(travel.minutes, stations, travel.key), travel.timetable
+    check_travel(stations, closed, travel.coordinates, travel.key, remarks)
+    feed = source_feed(timetable, timetable.places.of_row, range(len(names))) if timetable else None
+    points = None if travel.coordinates is None else travel.coordinates.tolist()
+    return closed, StopList(names=names, points=points, feed=feed)
 
 
-def read_travel(
-    network: schema.Network, stations: Sequence[Station], remarks: Remarks
-) -> tuple[str, Floats, Floats | None]:
-    """The key of the source, minutes that are infinite where there is no way, and coordinates."""
+def read_travel(network: schema.Network, stations: Sequence[Station], remarks: Remarks) -> Travel:
     coordinates = read_coordinates(network.coordinates, stations, remarks) if network.coordinates else None
     if network.travel_times:
-        return "network.travel_times", read_travel_times(network.travel_times, stations, remarks), coordinates
+        return Travel("network.travel_times", read_travel_times(network.travel_times, stations, remarks), coordinates)
     if network.feed:
-        minutes, in_feed = read_gtfs(network.feed, stations, remarks)
-        return "network.gtfs", minutes, in_feed if coordinates is None else coordinates
+        minutes, in_feed, timetable = read_gtfs(network.feed, stations, remarks)
+        return Travel("network.gtfs", minutes, in_feed if coordinates is None else coordinates, timetable)
     if coordinates is None:
         raise StudyError(
             f"There are no travel times for {listed(station.name for station in stations)}. "
             "Set one of network.travel_times, network.gtfs and network.coordinates."
         )
     remarks.note(f"Travel times are great-circle distance × {network.detour_factor:g} at {network.speed_kmh:g} km/h.")
-    return (
-        "network.coordinates",
-        minutes_by_distance(coordinates, network.speed_kmh, network.detour_factor),
-        coordinates,
-    )
+    minutes = minutes_by_distance(coordinates, network.speed_kmh, network.detour_factor)
+    return Travel("network.coordinates", minutes, coordinates)
 
 
 def read_network_files(network: schema.Network) -> None:

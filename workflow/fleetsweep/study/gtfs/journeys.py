@@ -12,13 +12,15 @@ from fleetsweep.files.station_directory import Station
 from fleetsweep.study.gtfs.changes import Changes
 from fleetsweep.study.gtfs.feed import KEY
 from fleetsweep.study.gtfs.rides import Ride, Rides
-from fleetsweep.study.gtfs.timetable import read_tidy_feed
+from fleetsweep.study.gtfs.timetable import Timetable, read_tidy_feed
 
 _NO_WAY = Ride(np.inf)
 
 
-def read_gtfs(settings: GtfsFeed, stations: Sequence[Station], remarks: Remarks) -> tuple[Floats, Floats | None]:
-    """Minutes, infinite where there is no way; and coordinates, if the feed has them."""
+def read_gtfs(
+    settings: GtfsFeed, stations: Sequence[Station], remarks: Remarks
+) -> tuple[Floats, Floats | None, Timetable]:
+    """Minutes, infinite where there is no way; coordinates, if the feed has them; and the feed itself."""
     timetable, size = read_tidy_feed(settings, remarks).for_stations(stations), len(stations)
     router, label = _Router(Rides(timetable), Changes(timetable), size), timetable.feed.label
     journeys = [router.journeys(origin) for origin in range(size)]
@@ -33,7 +35,7 @@ def read_gtfs(settings: GtfsFeed, stations: Sequence[Station], remarks: Remarks)
         )
     coordinates = timetable.places.coordinates[:size]
     minutes = np.array([[ride.minutes for ride in rides] for rides in journeys])
-    return minutes, None if np.isnan(coordinates).any() else coordinates
+    return minutes, None if np.isnan(coordinates).any() else coordinates, timetable
 
 
 class _Router:

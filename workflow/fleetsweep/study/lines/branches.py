@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from fleetsweep.arrays import Floats
-from fleetsweep.planning.lines.courses import Course, Run
+from fleetsweep.planning.courses import Course, Run
 
 _RARE = 0.05  # of the runs of a route's commonest pattern
 

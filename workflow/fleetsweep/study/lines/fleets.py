@@ -19,6 +19,7 @@ class TimetableFleets:
         calendar, services = timetable.calendar, list(dict.fromkeys(timetable.trips.service_id))
         self._remarks, self._label, self._days = timetable.feed.remarks, timetable.feed.label, calendar.days
         self._links = [len(branch.course.out.minutes) + len(branch.course.back.minutes) for branch in branches]
+        self._ways = [2 if branch.back else 1 for branch in branches]
         never = np.zeros(len(calendar.days), bool)
         self._running = np.array([calendar.running.get(service, never) for service in services]).T  # [day, service]
         self._has_calendar = bool(self._running.any())
@@ -41,6 +42,10 @@ class TimetableFleets:
     def departures(self) -> Floats:
         """[hour of a usual weekday, line]: from the line's average stop, each way."""
         return self._usual_work(USUAL_WEEKDAY)[_LINKS] / self._links
+
+    def starts(self) -> Floats:
+        """[hour of a usual weekday, line]: trips that start, each way."""
+        return self._usual_work(USUAL_WEEKDAY)[_STARTS] / self._ways
 
     def buses_on(self, days: Hours) -> dict[str, Ints]:
         """For those days that the calendar covers."""

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -9,8 +10,9 @@ from fleetsweep.arrays import Floats, Ints
 from fleetsweep.config.schema import GtfsFeed, Network
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.files.station_directory import Station
-from fleetsweep.planning.lines.courses import Run
+from fleetsweep.planning.courses import Run
 from fleetsweep.study.coordinates import read_coordinates
+from fleetsweep.study.gtfs.platforms import source_feed
 from fleetsweep.study.gtfs.rides import weighted_median
 from fleetsweep.study.gtfs.timetable import Timetable, read_tidy_feed
 from fleetsweep.study.lines.branches import Branch, Pattern, branches_of, paired_across_routes
@@ -29,7 +31,8 @@ class FeedLines:
 
     def lines(self, stations: Sequence[Station]) -> FoundLines:
         timetable, network, size = self._feed.for_stations(stations), self._network, len(stations)
-        routes = _patterns(timetable, _interchanges(timetable, size))
+        interchange = _interchanges(timetable, size)
+        routes = _patterns(timetable, interchange)
         branches = paired_across_routes(
             [branch for route in routes for branch in branches_of(route, routes[route], size)]
         )
@@ -43,24 +46,25 @@ class FeedLines:
 
         names = _route_names(timetable)
         branch_count, lines = Counter(names.get(branch.route, branch.route) for branch in branches), []
-        for branch, departures in zip(branches, fleets.departures().T, strict=True):
+        for branch, *hourly in zip(branches, fleets.departures().T.tolist(), fleets.starts().T.tolist(), strict=True):
             name, ends = names.get(branch.route, branch.route), (branch.out.run.stops[0], branch.out.run.stops[-1])
             if branch_count[name] > 1 or not name:
                 name = f"{name} ({' – '.join(map(name_of, ends))})".strip()
-            lines.append(FoundLine(name, branch.course, *_trips_and_short_share(branch), departures.tolist()))
+            lines.append(FoundLine(name, branch.course, *_trips_and_short_share(branch), *hourly))
         self._say_what_was_left_out(timetable, sum(line.trips for line in lines))
+        feed_of = partial(source_feed, timetable, interchange[timetable.places.of_row])
         return FoundLines(
-            lines, name_of, fleets.usual_buses(), fleets.buses_on, *self._off_the_lines(timetable, stations)
+            lines, name_of, fleets.usual_buses(), fleets.buses_on, *self._off_the_lines(timetable, stations), feed_of
         )
 
     def _off_the_lines(self, timetable: Timetable, stations: Sequence[Station]) -> tuple[Floats | None, Floats | None]:
-        network, coordinates = self._network, timetable.places.coordinates[: len(stations)]
+        network, coordinates = self._network, timetable.places.coordinates.copy()
         if network.coordinates:
-            coordinates = read_coordinates(network.coordinates, stations, self._remarks)
+            coordinates[: len(stations)] = read_coordinates(network.coordinates, stations, self._remarks)
         minutes = None
         if "direct" in network.routes:
-            minutes = read_travel(network.model_copy(update={"gtfs": None}), stations, self._remarks)[1]
-        return None if np.isnan(coordinates).any() else coordinates, minutes
+            minutes = read_travel(network.model_copy(update={"gtfs": None}), stations, self._remarks).minutes
+        return coordinates, minutes
 
     def _say_what_was_left_out(self, timetable: Timetable, used: int) -> None:
         feed, timed = timetable.feed, timetable.calls.trip.nunique()

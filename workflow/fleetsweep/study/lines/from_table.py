@@ -13,12 +13,13 @@ from fleetsweep.files.paths import find_files
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.files.small_tables import choose_columns, read_numbers, read_texts
 from fleetsweep.files.station_directory import Station
-from fleetsweep.planning.lines.courses import Course, Run
+from fleetsweep.planning.courses import Course, Run
 from fleetsweep.planning.lines.system import TO_BE_SIZED
 from fleetsweep.spelling.names import station_key
+from fleetsweep.study.gtfs.platforms import source_feed
 from fleetsweep.study.lines.source import FoundLine, FoundLines
 from fleetsweep.study.matching import Unmatched
-from fleetsweep.study.travel import read_travel
+from fleetsweep.study.travel import Travel, read_travel
 
 KEY = "network.lines"
 _REQUIRED = {
@@ -55,7 +56,8 @@ class TableLines:
         others = self._rows[~self._rows.key.isin(place.keys())].drop_duplicates("key")
         place |= {key: index for index, key in enumerate(others.key, len(stations))}
         stops = [*stations, *(Station(name, (name,)) for name in others.station)]
-        minutes, coordinates = self._travel(stops, stations)
+        travel = self._travel(stops, stations)
+        minutes, timetable = travel.minutes, travel.timetable
         lines, buses = [], []
         for _, rows in self._rows.assign(stop=self._rows.key.map(place)).groupby("line_key", sort=False):
             lines.append(FoundLine(rows.line.iloc[0], _course(rows, minutes)))
@@ -66,13 +68,14 @@ class TableLines:
             lambda index: stops[index].name,
             np.tile(buses, (7, 24, 1)),
             lambda days: {},
-            None if coordinates is None else coordinates[:size],
+            travel.coordinates,
             minutes[:size, :size],
+            lambda places: source_feed(timetable, timetable.places.of_row, places) if timetable else None,
         )
 
-    def _travel(self, stops: list[Station], stations: Sequence[Station]) -> tuple[Floats, Floats | None]:
+    def _travel(self, stops: list[Station], stations: Sequence[Station]) -> Travel:
         try:
-            return read_travel(self._network, stops, self._remarks)[1:]
+            return read_travel(self._network, stops, self._remarks)
         except Unmatched as error:
             for unknown in (stop for stop in error.stations if stop not in stations):
                 row = self._rows[self._rows.station == unknown.name].iloc[0]

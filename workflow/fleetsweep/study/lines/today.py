@@ -16,9 +16,9 @@ from fleetsweep.config.schema import Network
 from fleetsweep.errors import StudyError, did_you_mean, listed
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.limits import MOST_STOPS
+from fleetsweep.planning.courses import Course, Run
 from fleetsweep.planning.interface import Route
 from fleetsweep.planning.lines.candidates import Choices, candidate_routes
-from fleetsweep.planning.lines.courses import Course, Run
 from fleetsweep.planning.lines.system import TO_BE_SIZED, DayOfBuses, LineSystem
 from fleetsweep.spelling.names import station_key
 from fleetsweep.study.demand import StationDemand, hour_text
@@ -27,6 +27,7 @@ from fleetsweep.study.lines.from_gtfs import FeedLines
 from fleetsweep.study.lines.from_table import KEY, TableLines
 from fleetsweep.study.lines.source import USUAL_WEEKDAY, FoundLine, FoundLines, LineSource
 from fleetsweep.study.plausibility import check_travel
+from fleetsweep.study.stop_list import StopList
 
 
 def line_source(network: Network, remarks: Remarks) -> LineSource | None:
@@ -65,7 +66,7 @@ class Today:
             network.layover_minutes,
         )
         self._refuse_faulty_lines()
-        self.coordinates, self._termini = found.coordinates, self._named_termini()
+        self.stops, self._termini = self._stop_list(places), self._named_termini()
         self.travel, self.carried = self._travel(), self._carried(demand)
 
     def system(self, mean_demand: Floats) -> LineSystem:
@@ -95,18 +96,23 @@ class Today:
 
     def _line_facts(self, line: int, members: list[FoundLine]) -> LineFacts:
         system, course = self._system, self._courses[line]
-        buses, departures = (
-            [hour[line] for hour in system.usual_buses[USUAL_WEEKDAY]],
-            [one.departures for one in members if one.departures],
-        )
+        buses = [hour[line] for hour in system.usual_buses[USUAL_WEEKDAY]]
+        departures = [one.departures for one in members if one.departures]
+        starts = [one.starts for one in members if one.starts]
         return LineFacts(
             name=system.line_names[line],
             stations=[system.stops[stop] for stop in course.out.stops if stop < len(self._stations)],
             cycle_minutes=course.cycle(system.layover_minutes),
             buses=None if TO_BE_SIZED in buses else buses,
             timetable_departures=np.sum(departures, axis=0).tolist() if departures else None,
+            timetable_starts=np.sum(starts, axis=0).tolist() if starts else None,
             short_share=sum(one.short_share * one.trips for one in members) / max(1, sum(one.trips for one in members)),
         )
+
+    def _stop_list(self, places: list[int]) -> StopList:
+        coordinates = self._found.coordinates
+        points = None if coordinates is None or np.isnan(coordinates[places]).any() else coordinates[places].tolist()
+        return StopList(names=self._system.stops, points=points, feed=self._found.feed_of(places))
 
     def _useful_lines(self) -> list[int]:
         """A line that has no two places among the stations and the other lines' stops can carry none of the riders."""
@@ -190,7 +196,8 @@ class Today:
         graph, stations = self._graph([True] * len(self._courses)), range(len(self._stations))
         one_way, either = (dijkstra(graph, directed, stations)[:, stations] for directed in (True, False))
         minutes = np.where(np.isinf(one_way), either, one_way)
-        check_travel(self._stations, minutes, self.coordinates, KEY, self._remarks)
+        coordinates = np.array(self.stops.points[: len(self._stations)]) if self.stops.points else None
+        check_travel(self._stations, minutes, coordinates, KEY, self._remarks)
         return minutes
 
     def _named_termini(self) -> set[int] | None:
