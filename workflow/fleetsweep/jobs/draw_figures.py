@@ -10,6 +10,6 @@ from fleetsweep.storage.store import Output
 
 def run(job: Job[DrawFigures], output: Output) -> None:
     results = read_results(job)
-    with house_style():
+    with house_style(results):
         for name in job.settings.figures:
             save(DRAWINGS[name](results), results, output(f"figures/{name}.png"), output(f"figures/{name}.pdf"))

@@ -3,10 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
-from fleetsweep.arrays import Floats
 from fleetsweep.config.schema import Analysis
 from fleetsweep.measures.evidence import ERROR_AXES
 from fleetsweep.measures.ladder import forecast_step
@@ -96,8 +94,10 @@ class Results:
         return table[(table[ERROR_AXES] == pd.Series(self.plainest_errors)).all(axis=1)]
 
     @property
-    def travel(self) -> Floats:
-        return np.array(self.facts.travel_minutes)
+    def users_texts(self) -> list[str]:
+        """All that a figure may show of them."""
+        named = [*self.facts.stations, *(self.facts.today.lines if self.facts.today else ())]
+        return [*(one.name for one in named), *self.steps.step, self.analysis.currency, self.source_note]
 
     @property
     def source_note(self) -> str:

@@ -6,13 +6,20 @@ from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import CenteredNorm
 from matplotlib.figure import Figure
 
 from fleetsweep.arrays import Floats
+from fleetsweep.outputs.lettering import drawn_names
+from fleetsweep.outputs.positions import positions
 from fleetsweep.outputs.results import Results
 
-_KILOMETRES_A_DEGREE = 111.195
 _MOST_NUMBERED = 12
+
+
+def shortened(text: str, most: int) -> str:
+    """Not by words, since many scripts have no spaces."""
+    return text if len(text) <= most else f"{text[: most - 1].rstrip()}…"
 
 
 class Map:
@@ -20,24 +27,29 @@ class Map:
 
     def __init__(self, results: Results) -> None:
         facts = results.facts
-        self.names = [station.name for station in facts.stations]
-        self.is_placed, self.is_small = facts.stations[0].latitude is not None, len(self.names) <= _MOST_NUMBERED
+        self._index = {station.name: stop for stop, station in enumerate(facts.stations)}
+        self.names = drawn_names(self._index, "Station")
+        self.is_placed, self.is_small = facts.is_placed, len(self.names) <= _MOST_NUMBERED
         self.caveat = "" if self.is_placed else "\nNo coordinates were given: stations are placed by travel time"
-        self.points = _by_coordinates(results) if self.is_placed else _by_travel_time(results.travel)
-        self.lines = (
-            {line.name: line.stations for line in facts.today.lines}
-            if facts.today
-            else {"Base route": facts.base_route}
-        )
+        self.points, self.lines = positions(facts), [("Base route", facts.base_route)]
+        if facts.today:
+            labels = drawn_names((line.name for line in facts.today.lines), "Line")
+            self.lines = [(label, line.stations) for label, line in zip(labels, facts.today.lines, strict=True)]
 
     def stops(self, names: Iterable[str]) -> list[int]:
-        """Less any stop where lines only meet, whose place is not kept."""
-        return [self.names.index(name) for name in names if name in self.names]
+        """Less any stop where lines only meet."""
+        return [self._index[name] for name in names if name in self._index]
 
-    def draw_lines(self, axes: Axes, colours: Sequence[str] = ("#c4c4c4",), labelled: bool = False) -> None:
-        width = 5 if self.is_small else 3 if len(self.names) <= 100 else 1.5
-        for (name, stations), colour in zip(self.lines.items(), cycle(colours), strict=False):
-            label = f" {textwrap.shorten(name, 40, placeholder='…')}" if labelled else None  # a leading _ would hide it
+    @property
+    def line_ends(self) -> list[int]:
+        return [stop for _, line in self.lines for stop in self.stops(line[:1] + line[-1:])]
+
+    def draw_lines(
+        self, axes: Axes, colours: Sequence[str] = ("#c4c4c4",), labelled: bool = False, width: float = 0
+    ) -> None:
+        width = width or (5 if self.is_small else 3 if len(self.names) <= 100 else 1.5)
+        for (name, stations), colour in zip(self.lines, cycle(colours), strict=False):
+            label = f" {shortened(name, 40)}" if labelled else None  # a leading _ would hide it
             axes.plot(
                 *self.points[self.stops(stations)].T,
                 color=colour,
@@ -65,7 +77,7 @@ class Map:
             if all((np.abs(point - other) > (0.28 * extent, 0.055 * extent)).any() for other in taken):
                 taken.append(point)
                 text, rise = (
-                    textwrap.shorten(self.names[stop], 26, placeholder="…"),
+                    shortened(self.names[stop], 26),
                     6 if point[1] >= middle[1] else -11,
                 )
                 box = {"facecolor": "white", "alpha": 0.75, "pad": 0.5, "linewidth": 0}
@@ -73,21 +85,22 @@ class Map:
                     text, point, (0, rise), textcoords="offset points", ha="center", fontsize=7.5, bbox=box, zorder=5
                 )
 
+    def draw_gains(self, axes: Axes, minutes: Floats, riders: Floats) -> None:
+        """Names the stations that gain and lose most."""
+        largest = 330 if self.is_small else 170 if len(minutes) <= 100 else 60
+        sizes = largest * (0.15 + riders / (riders.max() or 1.0))
+        (east, north), scale = self.points.T, CenteredNorm(halfrange=np.abs(minutes).max() or 1.0)
+        dots = axes.scatter(east, north, sizes, minutes, cmap="RdBu", norm=scale, edgecolors="black", lw=0.4, zorder=3)
+        for name, point in zip(self.names, self.points, strict=True) if self.is_small else ():
+            axes.annotate(shortened(name, 26), point, (0, 12), textcoords="offset points", ha="center", fontsize=8)
+        order = np.argsort(minutes).tolist()
+        self.name(axes, [stop for pair in zip(order[:4], order[::-1], strict=False) for stop in pair])
+        axes.set_axis_off()
+        label = "Minutes saved for each passenger who starts there; red is a loss"
+        axes.figure.colorbar(dots, label=label, orientation="horizontal", shrink=0.6, aspect=35)
+
     def add_key(self, figure: Figure) -> None:
         for number, name in enumerate(self.names, 1) if self.is_small else ():
             figure.axes[0].plot([], [], " ", label=textwrap.fill(f"{number}  {name}", 46, max_lines=2, placeholder="…"))
         if figure.axes[0].get_legend_handles_labels()[0]:
             figure.legend(loc="outside lower center", ncols=2, handlelength=1 if len(self.lines) > 1 else 0)
-
-
-def _by_coordinates(results: Results) -> Floats:
-    east, north = np.array([(station.longitude, station.latitude) for station in results.facts.stations]).T
-    east = (east - east[0] + 180) % 360 * np.cos(np.radians(north.mean()))
-    return _KILOMETRES_A_DEGREE * np.column_stack([east - east.mean(), north - north.mean()])
-
-
-def _by_travel_time(minutes: Floats) -> Floats:
-    """Classical scaling: the flat layout whose distances best fit the times."""
-    centring = np.eye(len(minutes)) - 1 / len(minutes)
-    values, vectors = np.linalg.eigh(-0.5 * centring @ ((minutes + minutes.T) / 2) ** 2 @ centring)
-    return (vectors * np.sqrt(np.maximum(values, 0)))[:, :-3:-1]

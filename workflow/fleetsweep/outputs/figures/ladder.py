@@ -9,6 +9,7 @@ from matplotlib.ticker import PercentFormatter
 
 from fleetsweep.measures.requirement import FOUND
 from fleetsweep.outputs.figures import style
+from fleetsweep.outputs.lettering import without_boxes
 from fleetsweep.outputs.results import Results
 from fleetsweep.outputs.wording import money, number, step_label
 
@@ -41,13 +42,13 @@ def ladder(results: Results) -> Figure:
         )
     low, high = steps.weighted_gain_minutes_low, steps.weighted_gain_minutes_high
     axes.hlines(places, low, high, color="black", linewidth=1, label="95% interval")
-    axes.set_yticks(places, [step_label(step) for _, step in steps.iterrows()])
+    axes.set_yticks(places, [without_boxes(step_label(step)) for _, step in steps.iterrows()])
     axes.axvline(0, color=style.GREY, linewidth=0.7)
     axes.set_xlabel(f"Minutes saved for each passenger, of a {number(results.static_minutes, 1)}-minute trip")
     if not gain.any():
         axes.set_xlim(-0.05, 0.05)
     worth = axes.secondary_yaxis("right")
-    currency = results.analysis.currency
+    currency = without_boxes(results.analysis.currency)
     worth.set_yticks(
         places,
         [

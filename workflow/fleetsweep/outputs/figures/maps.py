@@ -2,8 +2,6 @@
 
 import textwrap
 
-import numpy as np
-from matplotlib.colors import CenteredNorm
 from matplotlib.figure import Figure
 
 from fleetsweep.outputs.advice import advise
@@ -27,7 +25,7 @@ def stations(results: Results) -> Figure:
     else:
         chart.draw_lines(axes)
     chart.draw_stations(axes, ["white"] * len(chart.names))
-    chart.name(axes, [stop for line in chart.lines.values() for stop in chart.stops(line[:1] + line[-1:])])
+    chart.name(axes, chart.line_ends)
     east, north, unit = ("East", "North", "km") if chart.is_placed else ("Distance", "Distance", "minutes")
     axes.set(xlabel=f"{east} from the stations' centre ({unit})", ylabel=f"{north} from the stations' centre ({unit})")
     chart.add_key(figure)
@@ -46,7 +44,9 @@ def network(results: Results) -> Figure:
         axes.plot(*chart.points[stops].T, color=style.BLUE, linewidth=3)
         chart.draw_stations(axes, [style.SKY if stop in stops else "white" for stop in range(len(chart.names))])
         if route:
-            ends = textwrap.fill(f"{route.stations[0]} – {route.stations[-1]}", 46, max_lines=2, placeholder="…")
+            ends = textwrap.fill(
+                " – ".join(chart.names[stop] for stop in stops[:1] + stops[-1:]), 46, max_lines=2, placeholder="…"
+            )
             use = f"{route.hours_used} of {results.facts.hours_studied} hours, {route.mean_buses:.1f} buses on average"
             axes.set_title(f"{'–'.join(str(stop + 1) for stop in stops) if chart.is_small else ends}\n{use}")
         else:
@@ -62,25 +62,9 @@ def station_gains(results: Results) -> Figure:
         return style.notice("Who gains and who loses", "The paper's model does not tell this. Set network.lines.")
     gains = gains[gains.step == step.step]
     minutes, riders = gains.weighted_gain_minutes.to_numpy(), gains.passengers.to_numpy()
-    title = f"Who gains and who loses with {step_name(step)}\nBy the station where they start; larger dots have more"
-    title += f" riders{chart.caveat}"
+    title = f"Who gains and who loses with {step_name(step)}\nLarger dots have more riders{chart.caveat}"
     figure = style.new_figure(title, 7.5, 6.6)
     axes = figure.subplots()
     chart.draw_lines(axes)
-    sizes = (330 if chart.is_small else 170 if len(minutes) <= 100 else 60) * (0.15 + riders / riders.max())
-    (east, north), scale = chart.points.T, CenteredNorm(halfrange=np.abs(minutes).max() or 1.0)
-    dots = axes.scatter(east, north, sizes, minutes, cmap="RdBu", norm=scale, edgecolors="black", lw=0.4, zorder=3)
-    for name, point in zip(chart.names, chart.points, strict=True) if chart.is_small else ():
-        axes.annotate(
-            textwrap.shorten(name, 26, placeholder="…"),
-            point,
-            (0, 12),
-            textcoords="offset points",
-            ha="center",
-            fontsize=8,
-        )
-    order = np.argsort(minutes).tolist()
-    chart.name(axes, [stop for pair in zip(order[:4], order[::-1], strict=False) for stop in pair])
-    axes.set_axis_off()
-    figure.colorbar(dots, label="Minutes saved for each passenger; red is a loss", orientation="horizontal", shrink=0.6)
+    chart.draw_gains(axes, minutes, riders)
     return figure

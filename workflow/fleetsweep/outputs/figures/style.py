@@ -1,7 +1,6 @@
 """One look for all figures."""
 
 import textwrap
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,8 +9,10 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
+from fleetsweep.outputs.lettering import can_draw, families_for, without_boxes
 from fleetsweep.outputs.results import Results
 
 # Okabe and Ito's colours. Marker and dash differ too, so the figures survive grey print.
@@ -43,8 +44,9 @@ def line_style(distribution: str) -> dict[str, Any]:
 
 
 @contextmanager
-def house_style() -> Iterator[None]:
+def house_style(results: Results) -> Iterator[None]:
     settings: Any = {
+        "font.family": families_for(results.users_texts),
         "text.parse_math": False,  # a station may have a $ in its name
         "font.size": 9.5,
         "axes.titlesize": 9.5,
@@ -55,10 +57,9 @@ def house_style() -> Iterator[None]:
         "legend.frameon": False,
         "pdf.fonttype": 42,
     }
-    with matplotlib.rc_context(), warnings.catch_warnings():
+    with matplotlib.rc_context():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(settings)
-        warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
 
@@ -100,6 +101,8 @@ def errors_shown(results: Results) -> str:
 def save(figure: Figure, results: Results, png: Path, pdf: Path) -> None:
     note = textwrap.wrap(results.source_note, int(figure.get_figwidth() * 17))
     figure.text(0.01, -0.005, "\n".join(note), fontsize=7.5, color=GREY, va="top")
+    for text in figure.findobj(Text) if not all(map(can_draw, results.users_texts)) else ():
+        text.set_text(without_boxes(text.get_text()))
     page = Bbox([[0, -0.06 - 0.14 * len(note)], [figure.get_figwidth(), figure.get_figheight() + 0.06]])
     # Laying out costs more than drawing, so it is done once for both formats.
     ConstrainedLayoutEngine(w_pad=0.1).execute(figure)

@@ -1,0 +1,24 @@
+"""Where each station is drawn."""
+
+import numpy as np
+
+from fleetsweep.arrays import Floats
+from fleetsweep.study.facts import Facts
+
+_KILOMETRES_A_DEGREE = 111.195
+
+
+def positions(facts: Facts) -> Floats:
+    """Kilometres east and north of the stations' centre; or with no coordinates, minutes."""
+    if not facts.is_placed:
+        return _by_travel_time(np.array(facts.travel_minutes))
+    east, north = np.array([(station.longitude, station.latitude) for station in facts.stations]).T
+    east = (east - east[0] + 180) % 360 * np.cos(np.radians(north.mean()))
+    return _KILOMETRES_A_DEGREE * np.column_stack([east - east.mean(), north - north.mean()])
+
+
+def _by_travel_time(minutes: Floats) -> Floats:
+    """Classical scaling: the flat layout whose distances best fit the times."""
+    centring = np.eye(len(minutes)) - 1 / len(minutes)
+    values, vectors = np.linalg.eigh(-0.5 * centring @ ((minutes + minutes.T) / 2) ** 2 @ centring)
+    return (vectors * np.sqrt(np.maximum(values, 0)))[:, :-3:-1]
