@@ -16,7 +16,7 @@ include: "workflow/rules/common.smk"
 
 
 rule all:
-    """Tables, figures and the report."""
+    """Tables, figures, the plan to run and the report."""
     input:
         graph.outputs_up_to("write_report"),
 
@@ -31,6 +31,7 @@ include: "workflow/rules/study.smk"
 include: "workflow/rules/forecasts.smk"
 include: "workflow/rules/planning.smk"
 include: "workflow/rules/measures.smk"
+include: "workflow/rules/plans.smk"
 include: "workflow/rules/outputs.smk"
 
 

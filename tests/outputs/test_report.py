@@ -1,20 +1,23 @@
 import csv
 import os
 import shutil
+import warnings
 
 import pandas as pd
 import pytest
+from matplotlib import font_manager
 
 from fleetsweep.outputs.export import to_csv, to_latex
+from fleetsweep.outputs.lettering import can_draw, drawn_names, families_for
 from fleetsweep.storage.catalogue import FIGURES
 from running import run_in_process
 from town import write_town
 
 NAMES = [
-    '<img src="http://127.0.0.1:9/x" onerror=alert(1)></table>',
+    '<img src="http://127.0.0.1:9/x" onerror=alert(1)></table></script>',
     "=SUM(A1)&$x_{$",
     "../../$(touch x)",
-    "@{{ 7*7 }}",
+    "@{{ 7*7 }} \U0010fffd",  # a private letter, which no font has
 ]
 
 
@@ -23,39 +26,103 @@ def town(tmp_path_factory):
     """A grid of one cell, on stations named to cause trouble."""
     folder = tmp_path_factory.mktemp("report")
     study = write_town(folder, NAMES, demand={"note": "<script>alert(2)</script>"}, forecasts=["last_week"])
-    run_in_process(study, last="write_report")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", "Glyph")  # which Matplotlib says of each box that it draws
+        run_in_process(study, last="write_report")
     return folder
 
 
-@pytest.mark.parametrize("width", [1200, 380])
-def test_the_report_opens_offline_with_the_answer_and_every_figure(town, width):
+@pytest.fixture(scope="module")
+def browser():
     chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
     if not chromium:
         assert not os.environ.get("CI"), "CI must have Chromium"
         pytest.skip("Chromium is not installed")
     from playwright.sync_api import sync_playwright
 
-    events, address = [], (town / "results/report.html").as_uri()
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium).new_page(viewport={"width": width, "height": 800})
-        for kind in ("console", "pageerror", "dialog"):
-            page.on(kind, lambda event: events.append(event))
-        page.on("request", lambda request: request.url.startswith(("data:", address)) or events.append(request))
-        page.goto(address)
-        assert (
-            page.inner_text("#answer").split() == (town / "results/answer.txt").read_text().partition("\n\n")[0].split()
-        )
-        assert page.evaluate("document.querySelector('#answer + figure').id") == "figure-ladder"
-        assert "last_week" in page.inner_text("#answer")
-        assert all(name in page.inner_text("#data") for name in NAMES)
-        loaded = page.evaluate("[...document.images].map(i => i.naturalWidth > 500 && i.closest('figure').id)")
-        assert sorted(loaded) == sorted(f"figure-{name}" for name in FIGURES if name != "station_gains")
-        assert page.evaluate("document.scripts.length == 0 && document.documentElement.scrollWidth <= innerWidth")
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture(params=[1200, 380])
+def page(request, browser, town):
+    """The report, which must log nothing and ask for nothing."""
+    events, address = [], (town / "results/report.html").as_uri()
+    page = browser.new_page(viewport={"width": request.param, "height": 800})
+    for kind in ("console", "pageerror", "dialog"):
+        page.on(kind, lambda event: events.append(event))
+    page.on("request", lambda request: request.url.startswith(("data:", address)) or events.append(request))
+    page.goto(address)
+    yield page
+    assert page.evaluate("document.scripts.length == 2 && document.documentElement.scrollWidth <= innerWidth")
     assert events == []
 
 
+def test_the_report_opens_offline_with_the_answer_and_every_figure(town, page):
+    assert page.inner_text("#answer").split() == (town / "results/answer.txt").read_text().partition("\n\n")[0].split()
+    assert page.evaluate("document.querySelector('#answer + figure').id") == "figure-ladder"
+    assert page.locator("h2").first.inner_text() == "What to run" and "last_week" in page.inner_text("#answer")
+    assert all(name in page.inner_text("#data") for name in NAMES)
+    assert set("γασ").isdisjoint(page.inner_text("body").partition("The paper's measures")[0])
+    loaded = page.evaluate("[...document.images].map(i => i.naturalWidth > 500 && i.closest('figure').id)")
+    assert sorted(loaded) == sorted(f"figure-{name}" for name in (*FIGURES, "plan") if name != "station_gains")
+
+
+def test_the_map_shows_each_hour_of_the_timetable(town, page):
+    rows, seen = pd.read_csv(town / "results/plans/timetable.csv"), set()
+    for (days, hour), routes in rows[(rows.kind != "line") & (rows.buses > 0)].groupby(["days", "hour"]):
+        page.select_option("#day", label=days)
+        page.select_option("#hour", str(hour))
+        drawn = page.eval_on_selector_all("#map .added", "lines => lines.map(line => line.dataset.route)")
+        assert drawn == routes.route_id.tolist() and f"{days}, {hour:02}:00" in page.inner_text("#summary")
+        assert all(name in page.inner_text("#explorer") for name in routes.route)
+        seen.add(tuple(drawn))
+    assert len(seen) > 1
+    assert all(name in page.text_content("#map") for name in NAMES) and not page.locator("#explorer img").count()
+
+
+def test_the_map_works_by_keyboard(page):
+    def shown():
+        return page.inner_text("#summary"), page.locator("#map .added").count(), page.locator("#map .load").count()
+
+    page.select_option("#hour", "7")
+    before = shown()
+    page.focus("#hour")
+    page.keyboard.press("ArrowDown")
+    assert "07:00" in before[0] and "08:00" in shown()[0] and all(shown())
+    for key in ("Tab", "Space", "Tab", "Space", "Tab", "Tab", "Enter"):
+        page.keyboard.press(key)
+    assert shown()[1:] == (0, 0) and page.locator("#map .picked").count() == 1
+
+
+def test_a_still_picture_stands_in_for_print_and_without_scripts(town, browser):
+    for scripts, media, still in ((True, "screen", False), (True, "print", True), (False, "screen", True)):
+        page = browser.new_page(java_script_enabled=scripts)
+        page.goto((town / "results/report.html").as_uri())
+        page.emulate_media(media=media)
+        assert (page.is_visible("#figure-plan img"), page.is_visible("#map")) == (still, not still)
+
+
+def test_a_name_that_no_font_has_is_numbered_and_explained(town):
+    assert f"Station 4 is <bdi>{NAMES[3]}</bdi>" in (town / "results/report.html").read_text()
+    assert drawn_names(["Øst", "Ξ", NAMES[3]], "Station") == ["Øst", "Ξ", "Station 3"]
+
+
+def test_any_installed_font_serves():
+    if not any("Kannada" in path for path in font_manager.findSystemFonts()):
+        assert not os.environ.get("CI"), "CI must have Noto's fonts"
+        pytest.skip("No font for Kannada is installed")
+    assert can_draw("ಮೆಜೆಸ್ಟಿಕ್") and "Kannada" in families_for(["ಮೆಜೆಸ್ಟಿಕ್"])[1]
+
+
+def test_without_coordinates_the_plan_says_what_it_lacks(town):
+    plans = town / "results/plans"
+    assert sorted(path.name for path in plans.glob("[!.]*")) == ["about.txt", "timetable.csv"]
+    assert "gtfs.zip were not written" in (plans / "about.txt").read_text()
+
+
 def test_no_station_becomes_a_formula_or_a_path(town):
-    tables = (town / "results/tables").glob("*.csv")
+    tables = (town / "results").glob("*/*.csv")
     cells = [cell for path in tables for row in csv.reader(path.read_text().splitlines()) for cell in row]
     assert any("SUM" in cell for cell in cells) and not [cell for cell in cells if cell.startswith(("=", "@", "+"))]
     assert not [path for path in town.rglob("*") if "touch" in path.name or "SUM" in path.name]

@@ -18,6 +18,7 @@ from snakemake.settings.types import DeploymentMethod
 from fleetsweep.binding.slurm import honour_no_account
 from fleetsweep.binding.study import module_study, own_study, refuse_remote_storage
 from fleetsweep.errors import StudyError
+from fleetsweep.storage import catalogue
 from fleetsweep.sweep import needs
 from fleetsweep.sweep.basis import Basis
 from fleetsweep.sweep.session import Session, closing_words
@@ -64,6 +65,10 @@ class Graph:
 
     def in_results(self, names: Iterable[str]) -> list[str]:
         return [f"{self.results}/{name}" for name in names]
+
+    @property
+    def plan_files(self) -> list[str]:
+        return catalogue.plan_files(self._sweep.basis.is_placed)
 
     def shown_in_report(self, names: list[str], ending: str, category: str) -> list[str]:
         """Marks some outputs for `snakemake --report`."""

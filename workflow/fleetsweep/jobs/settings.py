@@ -2,6 +2,8 @@
 
 from fleetsweep.config.schema import Analysis, Forecast, StudyFile
 from fleetsweep.jobs.job import Settings
+from fleetsweep.planning.lines.settings import LinesSettings
+from fleetsweep.planning.paper.settings import PaperSettings
 
 
 class PrepareStudy(Settings):
@@ -38,6 +40,16 @@ class Tabulate(Presentation):
 class DrawFigures(Presentation):
     action = "draw_figures"
     figures: list[str]
+
+
+class CompleteTimetable(Presentation):
+    action = "complete_timetable"
+    models: list[PaperSettings | LinesSettings]  # of every fleet, since only the tables tell which is best
+
+
+class ExportPlans(Presentation):
+    action = "export_plans"
+    timezone: str | None
 
 
 class WriteReport(Presentation):

@@ -1,6 +1,7 @@
 """The report: one HTML file that needs nothing else."""
 
 import base64
+import hashlib
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +12,20 @@ from fleetsweep.measures.requirement import FOUND
 from fleetsweep.outputs.answer import answer
 from fleetsweep.outputs.cautions import warnings
 from fleetsweep.outputs.export import as_text
+from fleetsweep.outputs.lettering import drawn_names
+from fleetsweep.outputs.plans.about import NOT_PLACED
+from fleetsweep.outputs.plans.map_data import map_data, route_rows, summary
+from fleetsweep.outputs.plans.record import WeekPlan
 from fleetsweep.outputs.results import Results
 from fleetsweep.outputs.wording import count, number, percent, step_label, with_interval
 from fleetsweep.storage.run_file import WORSE_OFF_MINUTES
+from fleetsweep.study.facts import Facts
 
 
-def render_report(results: Results, figures: dict[str, bytes], provenance: dict[str, Any]) -> str:
+def render_report(results: Results, plan: WeekPlan, figures: dict[str, bytes], provenance: dict[str, Any]) -> str:
     loader = FileSystemLoader(Path(__file__).parent)
     pages = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    pages.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     pages.filters |= {
         "number": number,
         "interval": with_interval,
@@ -28,6 +35,7 @@ def render_report(results: Results, figures: dict[str, bytes], provenance: dict[
         "percent": percent,
         "step": step_label,
     }
+    script, (day, period) = Path(__file__).with_suffix(".js").read_text(encoding="utf-8"), plan.busiest
     return pages.get_template("report.html").render(
         results=results,
         facts=results.facts,
@@ -38,9 +46,27 @@ def render_report(results: Results, figures: dict[str, bytes], provenance: dict[
         best_rows=lambda name: results.of_best_fleet(name).to_dict("records"),
         images={name: base64.b64encode(png).decode() for name, png in figures.items()},
         provenance=provenance,
+        plan=plan,
+        still={"summary": summary(day, period), "rows": route_rows(plan, period)},
+        map_data=map_data(plan, results.facts),
+        not_placed=NOT_PLACED,
+        numbered=_numbered(results.facts),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         worse_off_minutes=WORSE_OFF_MINUTES,
         settings=yaml.safe_dump(_without_blanks(provenance["config"]), allow_unicode=True, default_flow_style=None),
     )
+
+
+def _numbered(facts: Facts) -> list[tuple[str, str]]:
+    """The names that the figures could not draw, each after what stands for it."""
+    lines = [line.name for line in facts.today.lines] if facts.today else []
+    return [
+        (drawn, name)
+        for names, noun in (([station.name for station in facts.stations], "Station"), (lines, "Line"))
+        for drawn, name in zip(drawn_names(names, noun), names, strict=True)
+        if drawn != name
+    ]
 
 
 def _without_blanks(value: Any) -> Any:

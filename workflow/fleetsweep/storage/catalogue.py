@@ -49,5 +49,13 @@ FIGURE_SETS = {"draw_figures": [name for name in FIGURES if name not in MEASURES
 FIGURE_FILES = {
     step: [f"figures/{name}.{kind}" for name in names for kind in ("png", "pdf")] for step, names in FIGURE_SETS.items()
 }
+WEEK_PLAN = "plans/.week.json"
+PLAN_TABLE, PLAN_ABOUT = "plans/timetable.csv", "plans/about.txt"
+PLAN_ROUTES, PLAN_FEED = "plans/routes.geojson", "plans/gtfs.zip"  # only where coordinates are known
+PLAN_FIGURE = ["figures/plan.png", "figures/plan.pdf"]
 REPORT = "report.html"
 PROVENANCE = "provenance.json"
+
+
+def plan_files(is_placed: bool) -> list[str]:
+    return [PLAN_TABLE, PLAN_ABOUT, *PLAN_FIGURE, *([PLAN_ROUTES, PLAN_FEED] if is_placed else [])]

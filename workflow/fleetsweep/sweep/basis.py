@@ -17,6 +17,7 @@ class Basis(BaseModel):
     checksums: dict[str, dict[str, str]] = {}  # of the user's files, by the step that reads them
     contents: dict[str, str] = {}  # the checksum of each file that those steps write
     fleet_sizes: dict[int, int] = {}
+    is_placed: bool = False  # whether the stops have coordinates
     seconds_a_plan: float = 0.0  # at worst
     warnings: list[str] = []  # to be said before the first job
     hours: int = 0  # which may be fewer than a default asked for

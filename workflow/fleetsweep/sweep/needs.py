@@ -16,7 +16,7 @@ def megabytes(step: str, config: StudyFile) -> int:
     if step in ("tabulate", "collect_runs"):
         solves = check_size(config)[1]
         return 600 + solves // 1500 + solves // config.study.hours * config.analysis.resamples // 5000
-    return 1000 if step in ("prepare_study", "make_forecast") else 600
+    return 1000 if step in ("prepare_study", "make_forecast", "complete_timetable") else 600
 
 
 def minutes(step: str, config: StudyFile, seconds_a_solve: float) -> int:
@@ -29,6 +29,8 @@ def minutes(step: str, config: StudyFile, seconds_a_solve: float) -> int:
         solves = config.analysis.history_hours + 1
     elif step == "choose_timetable":
         solves = min(48, config.study.hours) * (config.analysis.timetable_days + 1)
+    elif step == "complete_timetable":
+        solves = 48 * (config.analysis.timetable_days + 1)
     else:
         return 15
     return _STARTING_MINUTES + math.ceil(solves * seconds_a_solve / 60)

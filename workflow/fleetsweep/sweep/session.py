@@ -77,6 +77,11 @@ def closing_words(sweep: Sweep) -> str:
     folder = sweep.store.folder
     if sweep.faults(PREPARE) or sweep.faults("tabulate"):
         return f"Done. The tables in {folder} are not up to date: they were not among the targets, or an input changed."
-    places = {"write_report": catalogue.REPORT, "tabulate": "tables", "draw_figures": "figures"}
+    places = {
+        "write_report": catalogue.REPORT,
+        "tabulate": "tables",
+        "draw_figures": "figures",
+        "export_plans": "plans",
+    }
     where = [f"  {folder / name}" for step, name in places.items() if not sweep.faults(step)]
     return "\n".join(["", (folder / catalogue.ANSWER).read_text(encoding="utf-8"), "Results:", *where])

@@ -14,8 +14,8 @@ from fleetsweep.errors import StudyError
 from fleetsweep.jobs import settings
 from fleetsweep.jobs.inputs import forecast_checksums, study_checksums
 from fleetsweep.jobs.job import Job, Settings
+from fleetsweep.jobs.runs.ladder import Timetable
 from fleetsweep.jobs.runs.settings import Solve
-from fleetsweep.planning.fleet import Fleet
 from fleetsweep.planning.lines.settings import LinesSettings
 from fleetsweep.planning.paper.settings import PaperSettings
 from fleetsweep.storage import catalogue, layout
@@ -26,11 +26,13 @@ from fleetsweep.sweep.basis import Basis
 from fleetsweep.sweep.cells import Cell, Run, cells_of, check_size, runs_of
 from fleetsweep.sweep.code import code_fingerprint
 from fleetsweep.sweep.duration import seconds_a_solve, warnings_ahead
+from fleetsweep.sweep.models import model_settings
 from fleetsweep.sweep.provenance import package_versions
 
 PREPARE = "prepare_study"
 _ADAPTING = (("network", "stations"), ("study", "hours"))
-FINAL_STEPS = ("collect_runs", "tabulate", "record_provenance", *catalogue.FIGURE_SETS, "write_report")
+_PLAN_STEPS = ("complete_timetable", "export_plans")
+FINAL_STEPS = ("collect_runs", "tabulate", "record_provenance", *_PLAN_STEPS, *catalogue.FIGURE_SETS, "write_report")
 
 
 def digest(value: object) -> str:
@@ -111,6 +113,7 @@ class Sweep:
             self.basis.fleet_sizes = {} if facts.today else fleet_sizes(self.config, facts.heaviest_link_load)
             self.basis.seconds_a_plan = seconds_a_solve(self.config, facts)
             self.basis.warnings = warnings_ahead(self.config, facts)
+            self.basis.is_placed = facts.is_placed
             self.basis.hours = facts.hours_studied
         return self.basis
 
@@ -147,22 +150,12 @@ class Sweep:
             return self._job(name, make, self._contents(layout.STUDY_FILES), layout.forecast_files(forecast.label))
         return self._describe_final(name)
 
-    def _model(self, cell: Cell) -> tuple[PaperSettings | LinesSettings, list[str]]:
-        """Its settings, and the files that it reads."""
-        kind, fleet, solver = cell.kind, self.config.fleet, self.config.solver
-        if self.config.network.lines:
-            lines = LinesSettings(cell.capacity, cell.dynamic_share, fleet.overflow_minutes)
-            searching = replace(lines, max_headway_minutes=fleet.max_headway_minutes, effort=solver.effort)
-            return searching if kind.moves_buses else lines, [layout.LINES, layout.BUSIEST]
-        size = self._settled(self.store).fleet_sizes[cell.capacity]
-        # The static plan is only replayed, so it needs no kernels.
-        model = PaperSettings(Fleet(cell.capacity, size, cell.dynamic_share, fleet.overflow_minutes), screening=False)
-        if kind.moves_buses:
-            model = replace(model, backend=solver.backend, time_limit=solver.time_limit, screening=solver.screening)
-        return replace(model, max_buses=fleet.max_buses if kind.hourly and fleet.sizing == "forecast" else None), []
+    def _model(self, cell: Cell) -> PaperSettings | LinesSettings:
+        return model_settings(self.config, cell, self._settled(self.store).fleet_sizes)
 
     def _describe_run(self, run: Run) -> Job[Settings]:
-        kind, (model, files) = run.cell.kind, self._model(run.cell)
+        kind, model = run.cell.kind, self._model(run.cell)
+        files = [layout.LINES, layout.BUSIEST] if self.config.network.lines else []
         inputs = self._contents([layout.TRAVEL_TIMES, layout.STUDY_HOURS, *files, *kind.inputs])
         solve = Solve(kind=kind, model=model, first=run.first, stop=run.stop)
         return self._job(run.name, solve, inputs, [f"{run.name}.parquet"])
@@ -194,7 +187,15 @@ class Sweep:
             files = dict(pair for step in (PREPARE, *self._forecasts) for pair in self._checksums(step).items())
             record = settings.RecordProvenance(config=config, inputs=files, packages=package_versions())
             return self._job(name, record, inputs, [catalogue.PROVENANCE])
-        inputs |= self._made_by(*catalogue.FIGURE_SETS, "record_provenance") | forecasts
+        if name == "complete_timetable":
+            models = [self._model(cell) for cell in cells_of(config) if cell.kind == Timetable()]
+            complete = settings.CompleteTimetable(**dict(shown), models=models)
+            return self._job(name, complete, inputs | self._made_by("collect_runs"), [catalogue.WEEK_PLAN])
+        inputs |= self._made_by("complete_timetable")
+        if name == "export_plans":
+            export = settings.ExportPlans(**dict(shown), timezone=config.demand.timezone)
+            return self._job(name, export, inputs, catalogue.plan_files(self._settled(self.store).is_placed))
+        inputs |= self._made_by(*catalogue.FIGURE_SETS, "export_plans", "record_provenance") | forecasts
         return self._job(name, settings.WriteReport(**dict(shown)), inputs, [catalogue.REPORT])
 
 

@@ -71,10 +71,14 @@ class ForecastKind(Kind):
 
     def decide(self, block: Block, model: Model) -> Iterable[Decision]:
         for hour, untruncated in zip(block.hours[block.part], self.forecasts(block), strict=True):
-            forecast = np.maximum(untruncated, 0.0)
-            planner = model.planner(hour, forecast)
-            plan = planner.plan(forecast, self.thorough)
-            yield Decision(planner, plan.routes, plan.status, plan.gap, plan.trip_minutes, untruncated)
+            yield for_forecast(model, hour, untruncated, self.thorough)
+
+
+def for_forecast(model: Model, hour: np.datetime64, untruncated: Floats, thorough: bool = False) -> Decision:
+    forecast = np.maximum(untruncated, 0.0)
+    planner = model.planner(hour, forecast)
+    plan = planner.plan(forecast, thorough)
+    return Decision(planner, plan.routes, plan.status, plan.gap, plan.trip_minutes, untruncated)
 
 
 def spell(axis: str, value: float) -> str:

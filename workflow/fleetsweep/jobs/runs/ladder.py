@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
 
 from fleetsweep.arrays import Floats
 from fleetsweep.forecasts.redraw import redrawn
 from fleetsweep.jobs.runs.baselines import Baseline
 from fleetsweep.jobs.runs.kind import Block, Decision, ForecastKind
-from fleetsweep.planning.compromise import best_on_average
+from fleetsweep.planning.compromise import Compromise, best_on_average
 from fleetsweep.planning.interface import Model
 from fleetsweep.slots import in_slot, slot_of
 from fleetsweep.storage import catalogue, layout
@@ -27,13 +30,30 @@ class Timetable(Baseline):
         return [layout.TIMETABLE_SAMPLE]
 
     def decide(self, block: Block, model: Model) -> Iterable[Decision]:
-        hours, history = read_matrices(block.folder / layout.TIMETABLE_SAMPLE)
-        plans = {}
-        for planner, slot in zip(map(model.planner, block.hours), slot_of(block.hours).tolist(), strict=True):
-            if slot not in plans:
-                alike = in_slot(hours, slot)
-                plans[slot] = best_on_average(list(map(model.planner, hours[alike])), history[alike])
-            yield Decision(planner, plans[slot].routes_for(planner), plans[slot].status, plans[slot].gap)
+        return map(SlotPlans(block.folder, model).decide, block.hours)
+
+
+class SlotPlans:
+    """The timetable. Each slot's plan is made when it is first asked for."""
+
+    def __init__(self, folder: Path, model: Model) -> None:
+        self._model, (self._hours, self._history) = model, read_matrices(folder / layout.TIMETABLE_SAMPLE)
+        self._plans: dict[int, Compromise] = {}
+
+    def history_like(self, hour: np.datetime64) -> Floats:
+        return self._history[in_slot(self._hours, _slot(hour))]
+
+    def decide(self, hour: np.datetime64) -> Decision:
+        slot, planner = _slot(hour), self._model.planner(hour)
+        if slot not in self._plans:
+            planners = list(map(self._model.planner, self._hours[in_slot(self._hours, slot)]))
+            self._plans[slot] = best_on_average(planners, self.history_like(hour))
+        plan = self._plans[slot]
+        return Decision(planner, plan.routes_for(planner), plan.status, plan.gap)
+
+
+def _slot(hour: np.datetime64) -> int:
+    return int(slot_of(np.array([hour]))[0])
 
 
 @dataclass(frozen=True)

@@ -44,11 +44,15 @@ class Hedged(Real):
     def decide(self, block: Block, model: Model) -> Iterable[Decision]:
         hours, scenarios = read_matrices(block.folder / self.inputs[1])
         for hour, untruncated in zip(block.hours[block.part], self.forecasts(block), strict=True):
-            forecast, sample = np.maximum(untruncated, 0.0), scenarios[hours == hour]
-            planner = model.planner(hour, forecast)
-            plan = planner.plan(sample[0]) if len(sample) == 1 else best_on_average([planner] * len(sample), sample)
-            minutes = planner.replay(plan.routes, forecast).trip_minutes
-            yield Decision(planner, plan.routes, plan.status, plan.gap, minutes, untruncated)
+            yield for_scenarios(model, hour, untruncated, scenarios[hours == hour])
+
+
+def for_scenarios(model: Model, hour: np.datetime64, untruncated: Floats, sample: Floats) -> Decision:
+    forecast = np.maximum(untruncated, 0.0)
+    planner = model.planner(hour, forecast)
+    plan = planner.plan(sample[0]) if len(sample) == 1 else best_on_average([planner] * len(sample), sample)
+    minutes = planner.replay(plan.routes, forecast).trip_minutes
+    return Decision(planner, plan.routes, plan.status, plan.gap, minutes, untruncated)
 
 
 @dataclass(frozen=True)

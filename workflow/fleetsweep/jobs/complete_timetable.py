@@ -1,0 +1,140 @@
+"""The best fleet's timetable for the whole week, of which the study hours needed only a part."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from fleetsweep.arrays import Floats
+from fleetsweep.jobs.job import Job
+from fleetsweep.jobs.models import open_model
+from fleetsweep.jobs.reading import read_results
+from fleetsweep.jobs.runs.ladder import SlotPlans
+from fleetsweep.jobs.settings import CompleteTimetable
+from fleetsweep.outputs.plans.naming import RouteNames
+from fleetsweep.outputs.plans.record import Allotment, Day, Period, PlannedRoute, WeekPlan
+from fleetsweep.planning.interface import Buses, Flows, Model, Route, RouteLoad
+from fleetsweep.slots import DAY_KINDS, hour_of_day, slot_of
+from fleetsweep.storage import catalogue
+from fleetsweep.storage.parquet import read_frame
+from fleetsweep.storage.store import Output
+from fleetsweep.study.record import Study, read_study
+
+_USUAL_MONDAY = np.datetime64("1970-01-05T00")  # no calendar has an exception in that week
+_NIGHT_ENDS = 4  # earlier hours carry the last trips of the day before
+_DAYS_SHOWN = 3
+
+
+def run(job: Job[CompleteTimetable], output: Output) -> None:
+    folder, best = Path(job.folder), read_results(job).best_fleet
+    fleet = best.capacity, best.dynamic_share
+    settings = next(model for model in job.settings.models if (model.capacity, model.dynamic_share) == fleet)
+    runs = read_frame(job.path(catalogue.LADDER_RUNS))
+    runs = runs[(runs.baseline == "timetable") & (runs.capacity == fleet[0]) & (runs.dynamic_share == fleet[1])]
+    model = open_model(folder, settings)[0]
+    week = _Week(read_study(folder), model, SlotPlans(folder, model), runs).plan()
+    output(catalogue.WEEK_PLAN).write_text(week.model_dump_json(), encoding="utf-8")
+
+
+class _Week:
+    def __init__(self, study: Study, model: Model, slots: SlotPlans, runs: pd.DataFrame) -> None:
+        self._study, self._model, self._slots, self._names = study, model, slots, RouteNames(study)
+        self._solved = {
+            self._setting(hour): {tuple(map(study.stops.names.index, part["stations"])): part["buses"] for part in plan}
+            for hour, plan in zip(runs.hour.to_numpy().astype("datetime64[h]"), runs.plan, strict=True)
+        }
+
+    def plan(self) -> WeekPlan:
+        groups = {weekdays: self._hourly_buses(weekdays) for weekdays in self._like_days()}
+        used = [
+            route
+            for hours in groups.values()
+            for hour, buses in hours.items()
+            for route in (*self._today(hour), *buses)
+        ]
+        todays = [route for route in self._names.todays if route in used]
+        routes = list(dict.fromkeys([*todays, *used]))
+        days = [
+            Day(
+                kind=DAY_KINDS[weekdays[0] >= 5],
+                weekdays=list(weekdays),
+                periods=[self._period(weekdays, hour, buses, routes) for hour, buses in hours.items()],
+            )
+            for weekdays, hours in groups.items()
+            if hours
+        ]
+        ids = [
+            f"L{place + 1}" if route in todays else f"N{place + 1 - len(todays)}" for place, route in enumerate(routes)
+        ]
+        return WeekPlan(routes=list(map(self._route, routes, ids)), days=days)
+
+    def _today(self, hour: np.datetime64) -> Buses:
+        return self._model.planner(hour).static
+
+    def _setting(self, hour: np.datetime64) -> tuple[int, frozenset[tuple[Route, int]]]:
+        """All that an hour's plan depends on."""
+        return int(slot_of(np.array([hour]))[0]), frozenset(self._today(hour).items())
+
+    def _like_days(self) -> list[tuple[int, ...]]:
+        alike: dict[object, list[int]] = {}
+        for weekday in range(7):
+            hours = _USUAL_MONDAY + 24 * weekday + np.arange(_NIGHT_ENDS, 24)
+            alike.setdefault(tuple(map(self._setting, hours)), []).append(weekday)
+        return list(map(tuple, alike.values()))
+
+    def _hourly_buses(self, weekdays: tuple[int, ...]) -> dict[np.datetime64, Buses]:
+        """Only a feed tells when buses run. Otherwise they run when the data has riders."""
+        today, planned = self._study.facts.today, {}
+        for hour in _USUAL_MONDAY + 24 * weekdays[len(weekdays) // 2] + np.arange(24):
+            is_known = (today and today.lines[0].timetable_departures) or len(self._demands(weekdays, hour)[0])
+            if is_known and self._today(hour):
+                planned[hour] = self._solved.get(self._setting(hour)) or self._slots.decide(hour).routes
+        return planned
+
+    def _demands(self, weekdays: tuple[int, ...], hour: np.datetime64) -> tuple[Floats, bool]:
+        """Of the study's last such hours; or if it has none, of history's."""
+        study, days = self._study, self._study.hours.astype("datetime64[D]")
+        alike = np.isin((days.astype(np.int64) + 3) % 7, weekdays) & (hour_of_day(study.hours) == _clock(hour))
+        studied = alike & (study.hours >= study.start) & (days <= np.datetime64(study.facts.end))
+        chosen = studied if studied.any() else alike & (study.hours < study.start)
+        return study.demand[np.flatnonzero(chosen)[-_DAYS_SHOWN:]], not studied.any()
+
+    def _period(self, weekdays: tuple[int, ...], hour: np.datetime64, buses: Buses, routes: list[Route]) -> Period:
+        planner, (demands, from_history) = self._model.planner(hour), self._demands(weekdays, hour)
+        demands = demands if len(demands) else np.zeros((1, *self._study.travel.shape))
+        flows, today = ([planner.flows(plan, demand) for demand in demands] for plan in (buses, planner.static))
+        saved = [before.minutes_by_origin - after.minutes_by_origin for before, after in zip(today, flows, strict=True)]
+        allotments = [
+            Allotment(
+                route=place,
+                buses=buses.get(route, 0),
+                today_buses=planner.static.get(route, 0),
+                load=_mean_load(flows, route) if route in buses else None,
+            )
+            for place, route in enumerate(routes)
+            if route in buses or route in planner.static
+        ]
+        return Period(
+            hour=_clock(hour),
+            allotments=allotments,
+            passengers=demands.sum(axis=2).mean(axis=0).tolist(),
+            minutes_saved=np.mean(saved, axis=0).tolist(),
+            from_history=from_history,
+        )
+
+    def _route(self, route: Route, route_id: str) -> PlannedRoute:
+        course, names = self._model.course(route), self._names
+        cycle = course.cycle(self._model.layover_minutes)
+        return PlannedRoute(
+            id=route_id, name=names.name(route), kind=names.kind(route), course=course, cycle_minutes=cycle
+        )
+
+
+def _clock(hour: np.datetime64) -> int:
+    return int(hour.astype(np.int64)) % 24
+
+
+def _mean_load(flows: list[Flows], route: Route) -> RouteLoad:
+    loads = [one.loads[route] for one in flows]
+    out, back = np.mean([load.out for load in loads], axis=0), np.mean([load.back for load in loads], axis=0)
+    return RouteLoad(out.tolist(), back.tolist(), loads[0].places)

@@ -1,0 +1,78 @@
+"""What the maps show of one hour, and of the whole week."""
+
+from itertools import pairwise
+from typing import Any
+
+from fleetsweep.outputs.plans.record import TODAYS, Day, Period, WeekPlan
+from fleetsweep.outputs.positions import positions
+from fleetsweep.study.facts import Facts
+
+# Okabe and Ito's colours and three of Tol's, less the blues and reds that mark the stations.
+ROUTE_COLOURS = ("#009E73", "#E69F00", "#CC79A7", "#332288", "#999933", "#882255", "#44AA99", "#8C510A")
+
+
+def link_riders(plan: WeekPlan, period: Period, stations: int) -> dict[tuple[int, int], float]:
+    """On all routes, in the busier direction. A stop that is no station is not drawn, so its two links are one."""
+    riders: dict[tuple[int, int], float] = {}
+    for allotment in period.allotments:
+        course, load = plan.routes[allotment.route].course, allotment.load
+        for run, loads in ((course.out, load.out), (course.back, load.back)) if load else ():
+            for first, last in pairwise(call for call, stop in enumerate(run.stops) if stop < stations):
+                link = run.stops[first], run.stops[last]
+                riders[link] = riders.get(link, 0.0) + max(loads[first:last])
+    return {(min(link), max(link)): max(count, riders.get(link[::-1], 0.0)) for link, count in riders.items()}
+
+
+def minutes_a_passenger(period: Period) -> list[float]:
+    pairs = zip(period.minutes_saved, period.passengers, strict=True)
+    return [saved / riders if riders else 0.0 for saved, riders in pairs]
+
+
+def route_rows(plan: WeekPlan, period: Period) -> list[dict[str, Any]]:
+    rows, added = [], 0
+    for one in period.allotments:
+        route, load, colour = plan.routes[one.route], one.load, None
+        if route.kind != TODAYS:
+            colour, added = ROUTE_COLOURS[added % len(ROUTE_COLOURS)], added + 1
+        headways = [route.headway(buses) for buses in (one.buses, one.today_buses)]
+        cells = [one.buses, one.today_buses, *(f"{minutes:.1f}" if minutes else "–" for minutes in headways)]
+        cells.append(f"{max(load.out + load.back) / load.places:.0%}" if load else "–")
+        rows.append({"route": one.route, "colour": colour, "cells": cells})
+    return rows
+
+
+def summary(day: Day, period: Period) -> str:
+    riders, fleet = sum(period.passengers), sum(period.buses.values())
+    moved = sum(max(0, one.today_buses - one.buses) for one in period.allotments)
+    words = f"{day.label}, {period.hour:02}:00. Buses in service: {fleet}; off their usual route: {moved}; "
+    words += f"changing route from the hour before: {day.buses_changing_route(period)}."
+    if not riders:
+        return f"{words} The data has no trips in this hour."
+    saved = round(sum(period.minutes_saved) / riders, 2)
+    outcome = f"{'save' if saved >= 0 else 'lose'} {abs(saved):.2f} minutes each, with any charge for finding no seat"
+    return f"{words} Its {riders:,.0f} riders {outcome}{', on the days of history' if period.from_history else ''}."
+
+
+def map_data(plan: WeekPlan, facts: Facts) -> dict[str, Any]:
+    stations, (first_day, first_period) = len(facts.stations), plan.busiest
+
+    def shown(day: Day, period: Period) -> dict[str, Any]:
+        return {
+            "hour": period.hour,
+            "summary": summary(day, period),
+            "rows": route_rows(plan, period),
+            "links": [[*link, round(riders)] for link, riders in link_riders(plan, period, stations).items()],
+            "gains": [round(minutes, 2) + 0.0 for minutes in minutes_a_passenger(period)],
+            "riders": [round(riders) for riders in period.passengers],
+        }
+
+    return {
+        "names": [station.name for station in facts.stations],
+        "points": positions(facts).round(3).tolist(),
+        "routes": [
+            {"id": route.id, "name": route.name, "stops": [stop for stop in route.course.out.stops if stop < stations]}
+            for route in plan.routes
+        ],
+        "days": [{"label": day.label, "periods": [shown(day, period) for period in day.periods]} for day in plan.days],
+        "first": {"day": plan.days.index(first_day), "hour": first_period.hour},
+    }

@@ -1,0 +1,88 @@
+"""The timetable of one fleet, for every hour of the week that has service."""
+
+from pathlib import Path
+from typing import Self
+
+from pydantic import BaseModel
+
+from fleetsweep.planning.courses import Course
+from fleetsweep.planning.interface import RouteLoad
+from fleetsweep.storage import catalogue
+
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+TODAYS = "line"  # the kind of a route that the static service runs
+
+
+class PlannedRoute(BaseModel):
+    id: str
+    name: str
+    kind: str
+    course: Course
+    cycle_minutes: float
+
+    def headway(self, buses: int) -> float | None:
+        return self.cycle_minutes / buses if buses else None
+
+
+class Allotment(BaseModel):
+    """One route in one hour."""
+
+    route: int
+    buses: int
+    today_buses: int
+    load: RouteLoad | None  # None with no buses
+
+
+class Period(BaseModel):
+    """An hour of the day. Loads and minutes are means over a few such hours of real demand."""
+
+    hour: int
+    allotments: list[Allotment]
+    passengers: list[float]  # this and the next: by station of origin
+    minutes_saved: list[float]
+    from_history: bool  # if the study's own days have no such hour
+
+    @property
+    def buses(self) -> dict[int, int]:
+        return {allotment.route: allotment.buses for allotment in self.allotments}
+
+
+class Day(BaseModel):
+    """Days of one kind that have the same buses today."""
+
+    kind: str
+    weekdays: list[int]
+    periods: list[Period]
+
+    @property
+    def label(self) -> str:
+        names = [WEEKDAYS[day] for day in self.weekdays]
+        is_span = len(names) > 2 and self.weekdays[-1] - self.weekdays[0] == len(names) - 1
+        return f"{names[0]} to {names[-1]}" if is_span else " and ".join(names)
+
+    def before(self, period: Period) -> dict[int, int]:
+        """Each route's buses an hour earlier. Before midnight stands the end of a like day."""
+        return next((other.buses for other in self.periods if other.hour == (period.hour - 1) % 24), {})
+
+    def buses_changing_route(self, period: Period) -> int:
+        """The fewest that must. Others enter or leave service."""
+        now, before = period.buses, self.before(period)
+        staying = sum(min(buses, before.get(route, 0)) for route, buses in now.items())
+        return min(sum(now.values()), sum(before.values())) - staying
+
+
+class WeekPlan(BaseModel):
+    routes: list[PlannedRoute]
+    days: list[Day]
+
+    @classmethod
+    def read(cls, folder: Path) -> Self:
+        return cls.model_validate_json((folder / catalogue.WEEK_PLAN).read_bytes())
+
+    @property
+    def periods(self) -> list[tuple[Day, Period]]:
+        return [(day, period) for day in self.days for period in day.periods]
+
+    @property
+    def busiest(self) -> tuple[Day, Period]:
+        return max(self.periods, key=lambda pair: sum(pair[1].passengers))
