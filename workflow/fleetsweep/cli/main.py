@@ -23,6 +23,22 @@ def _parser() -> argparse.ArgumentParser:
     run = commands.add_parser("run", help="run a study")
     run.add_argument("study", type=Path, metavar="STUDY.yaml")
     run.add_argument("options", nargs=argparse.REMAINDER, help="passed to Snakemake; by default all cores are used")
+    plan = commands.add_parser("plan", help="say what to run in one hour, without running the study")
+    plan.add_argument("study", type=Path, metavar="STUDY.yaml")
+    plan.add_argument("--hour", required=True, help="such as '2025-08-18 09:00', or next: the one after the data ends")
+    plan.add_argument(
+        "--forecast",
+        metavar="NAME",
+        help="as in the tables, or timetable, or perfect; default: the study's first, or adaptive",
+    )
+    plan.add_argument("--capacity", type=int, help="passengers a bus; default: the grid's smallest")
+    plan.add_argument(
+        "--share",
+        "--dynamic-share",
+        type=float,
+        help="of the buses, that may change route; default: the grid's largest",
+    )
+    plan.add_argument("--json", action="store_true", help="for scripts")
     return parser
 
 
@@ -40,6 +56,10 @@ def main(arguments: list[str] | None = None) -> int:
             from fleetsweep.cli.check import check
 
             check(chosen.study)
+        elif chosen.command == "plan":
+            from fleetsweep.cli.plan import plan
+
+            plan(chosen.study, chosen.hour, chosen.forecast, chosen.capacity, chosen.share, chosen.json)
         else:
             from fleetsweep.cli.run import run
 

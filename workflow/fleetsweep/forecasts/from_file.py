@@ -43,6 +43,8 @@ class FileForecast:
         for label, (present, _) in self._samples.items():
             if len(missing := np.setdiff1d(hours, present)):
                 sample = "" if label is None else f" in sample {label!r}"
+                if len(hours) == 1:
+                    raise StudyError(f"{self._file} has no row for {hour_text(hours[0])}{sample}. Add that hour.")
                 raise StudyError(
                     f"{self._file} lacks {len(missing)} of the study hours{sample}: "
                     f"{listed(map(hour_text, missing), 4)}. "

@@ -26,6 +26,11 @@ class Lagged:
                 f"forecasts: {name} needs the demand at {hour_text(hours[0] - self._lag)}, but the data starts on "
                 f"{first_day}. Move study.start later, or remove {name}."
             )
+        if hours[-1] - self._lag > self._study.last_hour:
+            raise StudyError(
+                f"{name} needs the demand at {hour_text(hours[-1] - self._lag)}, but the data ends at "
+                f"{self._study.facts.data.last_hour}. Add the newer trips, or choose another forecast."
+            )
         if gaps := int((~self.covers(hours)).sum()):
             self._remarks.warn(
                 f"{name} looks back to a day with no data in {gaps} study hours, and forecasts zero for them."

@@ -1,0 +1,108 @@
+"""One hour's plan, made just as the sweep would make it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from fleetsweep.arrays import Floats
+from fleetsweep.config.schema import FORECASTERS, Forecast, StudyFile
+from fleetsweep.errors import StudyError, did_you_mean, listed
+from fleetsweep.files.remarks import Remarks
+from fleetsweep.forecasts.real import real_forecast
+from fleetsweep.jobs.models import open_model
+from fleetsweep.jobs.runs.baselines import Perfect
+from fleetsweep.jobs.runs.kind import Decision, for_forecast
+from fleetsweep.jobs.runs.ladder import SlotPlans, Timetable
+from fleetsweep.jobs.runs.real import for_scenarios
+from fleetsweep.planning.interface import Model
+from fleetsweep.storage.store import Store
+from fleetsweep.study.demand import hour_text
+from fleetsweep.study.fleets import fleet_sizes
+from fleetsweep.study.record import Study, read_study
+from fleetsweep.sweep.cells import Cell
+from fleetsweep.sweep.models import model_settings
+from fleetsweep.sweep.steps import PREPARE, Sweep
+
+_OWN_COPY = ".plan"
+_HOUR = np.timedelta64(1, "h")
+
+
+@dataclass(frozen=True)
+class HourPlan:
+    study: Study
+    model: Model
+    hour: np.datetime64
+    decision: Decision
+    expected: Floats  # all the demands that it was made for
+    real: Floats | None  # None where the data does not tell
+    warnings: list[str]
+
+
+def plan_hour(config: StudyFile, hour: np.datetime64 | None, source: str) -> HourPlan:
+    """For the grid's one fleet. With no `hour`, the one after the data ends."""
+    forecast, folder, remarks = _forecast_named(source, config), _prepared(config), Remarks()
+    study = read_study(folder)
+    hour = study.last_hour + _HOUR if hour is None else hour
+    kind = Timetable() if forecast is None and source == Timetable.name else Perfect()
+    cell = Cell(kind, config.grid.capacities[0], config.grid.dynamic_shares[0])
+    sizes = {} if study.lines else fleet_sizes(config, study.facts.heaviest_link_load)
+    model = open_model(folder, model_settings(config, cell, sizes))[0]
+    if not model.planner(hour).static:
+        raise StudyError(
+            f"Today's lines run no buses at {hour_text(hour)}, so there are none to plan. Choose another hour."
+        )
+    hours = np.array([hour])
+    real = study.demand_at(hours)[0] if study.has_data(hours)[0] else None
+    if forecast:
+        decision, expected = _from_forecast(forecast, study, model, hour, remarks)
+    elif source == Timetable.name:
+        slots = SlotPlans(folder, model)
+        decision, history = slots.decide(hour), slots.history_like(hour)
+        expected = history if len(history) else np.zeros((1, *study.travel.shape))
+    elif real is None:
+        span = f"{study.facts.data.first_hour} to {study.facts.data.last_hour}"
+        raise StudyError(f"The data, from {span}, lacks the real demand at {hour_text(hour)}. Choose a forecast.")
+    else:
+        decision, expected = for_forecast(model, hour, real, Perfect.thorough), real[None]
+    return HourPlan(study, model, hour, decision, expected, real, remarks.warnings)
+
+
+def _prepared(config: StudyFile) -> Path:
+    """The sweep's study if that is current. Otherwise a copy is kept apart, so that its results stay as they are."""
+    sweep = Sweep(config)
+    job = sweep.job(PREPARE)
+    if job.is_in(sweep.store):
+        return sweep.store.folder
+    if not job.is_in(own := Store(sweep.store.folder / _OWN_COPY)):
+        job.run(into=own)
+    return own.folder
+
+
+def _forecast_named(name: str, config: StudyFile) -> Forecast | None:
+    """None for the timetable and the perfect forecast."""
+    built_in = [Forecast(name=forecaster, hedge=hedge) for forecaster in FORECASTERS for hedge in (False, True)]
+    known: dict[str, Forecast | None] = {Timetable.name: None, Perfect.name: None}
+    known |= {forecast.label: forecast for forecast in (*built_in, *config.forecasts)}
+    if name not in known:
+        raise StudyError(f"--forecast is {name!r}.{did_you_mean(name, known)} Use one of {listed(known, 30)}.")
+    return known[name]
+
+
+def _from_forecast(
+    forecast: Forecast, study: Study, model: Model, hour: np.datetime64, remarks: Remarks
+) -> tuple[Decision, Floats]:
+    if hour < study.start and not forecast.path:
+        raise StudyError(
+            f"--hour is {hour_text(hour)}, but {forecast.label} learns from the days before study.start "
+            f"({study.facts.start}), and so has seen it. Choose a later hour, or move study.start."
+        )
+    unseen = int((hour - study.last_hour) / _HOUR) - 1 - forecast.delay_hours
+    if unseen > 0 and forecast.name == "adaptive" and not forecast.path:
+        remarks.warn(
+            f"The data ends at {study.facts.data.last_hour}, so adaptive lacks the last {unseen:,} h of trips."
+        )
+    prediction = real_forecast(forecast, study, remarks, np.array([hour]))
+    if forecast.hedge:
+        return for_scenarios(model, hour, prediction.values[0], prediction.scenarios[0]), prediction.scenarios[0]
+    return for_forecast(model, hour, prediction.values[0]), np.maximum(prediction.values, 0.0)
