@@ -68,7 +68,7 @@ class Map:
         for number, (east, north) in enumerate(self.points, 1) if self.is_small else ():
             axes.text(east, north, str(number), ha="center", va="center_baseline", fontsize=8, zorder=4)
 
-    def name(self, axes: Axes, stops: Iterable[int]) -> None:
+    def name(self, axes: Axes, stops: Iterable[int], clearance: float = 6) -> None:
         """In the order given, passing over any that would stand on an earlier one."""
         extent, middle = np.ptp(self.points, axis=0).max() or 1.0, self.points.mean(axis=0)
         taken: list[Floats] = []
@@ -78,15 +78,15 @@ class Map:
                 taken.append(point)
                 text, rise = (
                     shortened(self.names[stop], 26),
-                    6 if point[1] >= middle[1] else -11,
+                    clearance if point[1] >= middle[1] else -clearance - 5,
                 )
                 box = {"facecolor": "white", "alpha": 0.75, "pad": 0.5, "linewidth": 0}
                 axes.annotate(
                     text, point, (0, rise), textcoords="offset points", ha="center", fontsize=7.5, bbox=box, zorder=5
                 )
 
-    def draw_gains(self, axes: Axes, minutes: Floats, riders: Floats) -> None:
-        """Names the stations that gain and lose most."""
+    def draw_gains(self, axes: Axes, minutes: Floats, riders: Floats, clearance: float = 8) -> None:
+        """Names the stations that gain and lose most, and then the ends of lines."""
         largest = 330 if self.is_small else 170 if len(minutes) <= 100 else 60
         sizes = largest * (0.15 + riders / (riders.max() or 1.0))
         (east, north), scale = self.points.T, CenteredNorm(halfrange=np.abs(minutes).max() or 1.0)
@@ -94,7 +94,8 @@ class Map:
         for name, point in zip(self.names, self.points, strict=True) if self.is_small else ():
             axes.annotate(shortened(name, 26), point, (0, 12), textcoords="offset points", ha="center", fontsize=8)
         order = np.argsort(minutes).tolist()
-        self.name(axes, [stop for pair in zip(order[:4], order[::-1], strict=False) for stop in pair])
+        extremes = [stop for pair in zip(order[:4], order[::-1], strict=False) for stop in pair]
+        self.name(axes, extremes + (self.line_ends if len(self.lines) <= 6 else []), clearance)
         axes.set_axis_off()
         label = "Minutes saved for each passenger who starts there; red is a loss"
         axes.figure.colorbar(dots, label=label, orientation="horizontal", shrink=0.6, aspect=35)

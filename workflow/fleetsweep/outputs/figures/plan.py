@@ -31,7 +31,7 @@ def busiest_hour(results: Results, plan: WeekPlan) -> Figure:
         aside = extent * (0.014 + 0.0065 * (lane // 2 % 5)) * (-1) ** lane
         label = f"{route.id}: {buses} {'bus' if buses == 1 else 'buses'}" if len(added) <= _MOST_IN_KEY else None
         axes.plot(*_beside(points, aside).T, color=row["colour"], lw=1.7 if stations <= 100 else 1, label=label)
-    chart.draw_gains(axes, np.array(minutes_a_passenger(period)), np.array(period.passengers))
+    chart.draw_gains(axes, np.array(minutes_a_passenger(period)), np.array(period.passengers), clearance=15)
     style.legend_below(figure, 5)
     return figure
 
