@@ -126,8 +126,8 @@ def test_the_feed_keeps_the_sources_stops_and_their_sides_of_the_street(study):
     ways = {tuple(stops) for _, stops in calls.groupby("trip_id").stop_id}
     assert set(calls.stop_id) <= set(pd.read_csv(study / "feed/stops.txt").stop_id)
     assert agency.agency_timezone[0] == "Europe/Berlin"
-    from_east = [way for way in ways if way[0][0] == "E"]
-    assert from_east and all(way[0] == "E0" for way in from_east)
+    links = {link for way in ways for link in pairwise(way)}
+    assert {here for here, there in links if (here[0], there[0]) == ("E", "C")} == {"E0"}
 
 
 def test_the_feed_reads_back_as_the_plan(study, tmp_path):

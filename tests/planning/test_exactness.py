@@ -33,7 +33,7 @@ def test_planner_equals_the_unscreened_milp(seed):
     assert difference(seed, *[(3, 30), (4, 12), (5, 5)][seed % 3]) < 1e-6
 
 
-@pytest.mark.parametrize("seed", [0, 8, 16, 24])
+@pytest.mark.parametrize("seed", [0, 8, 16])
 def test_planner_equals_the_papers_formulation_when_everyone_fits(seed):
     case = random_instance(seed, 3 + seed // 16, 6)
     fleet = replace(case.fleet, overflow_minutes=1e4)

@@ -61,10 +61,10 @@ def rerun(town, tmp_path, by_snakemake=True, **settings):
     ids=str,
 )
 def test_a_changed_setting(town, tmp_path, changes, expected):
-    """Snakemake is slow to start, so it runs only the cases in which it could solve too much."""
+    """Snakemake is slow to start, so it runs only the cases in which most must be kept."""
     before = modified(town / "results/runs")
     edit_study(town, **changes)
-    jobs = rerun(town, tmp_path, by_snakemake="static" not in expected)
+    jobs = rerun(town, tmp_path, by_snakemake=sum(expected.values()) <= 2)
     assert kinds(jobs) == expected and jobs >= AFTER_SOLVING
     if changes.keys() & {"grid", "forecasts"} and "analysis" not in changes:
         assert before.items() <= modified(town / "results/runs").items()
