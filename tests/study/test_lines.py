@@ -155,4 +155,5 @@ def test_real_feeds(external, city):
         assert line.model_departures[7:20] == pytest.approx(line.timetable_departures[7:20], rel=0.15), line.name
     if city == "bengaluru":
         assert len(facts.stations) == 65
+        assert facts.today.lines[1].understated_peak[1] >= 17  # as stop_times.txt has at Swami Vivekananda Road
         assert [(line.buses[9], line.buses[13]) for line in facts.today.lines] == [(21, 14), (30, 21)]

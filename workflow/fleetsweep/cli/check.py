@@ -116,13 +116,14 @@ def _show_lines(today: TodaysService) -> None:
             "Line",
             f"{line.name}{ends}: {len(set(line.stations))} stations, {line.cycle_minutes:.1f} minutes a cycle{short}",
         )
-        if line.buses and line.timetable_departures and line.timetable_starts:
+        if line.buses and line.timetable_departures and line.timetable_starts and line.busiest_link:
             hours = [hour for hour in range(24) if line.buses[hour] or line.timetable_departures[hour]]
             rows = {
                 "weekday hour": (range(24), "02"),
                 "buses": (line.buses, "d"),
                 "model's departures": (line.model_departures, ".1f"),
                 "timetable's": (line.timetable_departures, ".1f"),
+                "  its busiest link": (line.busiest_link, ".1f"),
                 "trips that start": (line.timetable_starts, ".1f"),
             }
             for label, (values, form) in rows.items() if hours else ():

@@ -11,6 +11,7 @@ import numpy as np
 from fleetsweep.arrays import Floats
 from fleetsweep.config.loading import load_study_file
 from fleetsweep.errors import StudyError
+from fleetsweep.outputs.cautions import of_short_workings
 from fleetsweep.outputs.plans.naming import RouteNames, moves_between
 from fleetsweep.outputs.wording import number
 from fleetsweep.study.demand import hour_text
@@ -67,6 +68,8 @@ def _answer(found: HourPlan, overflow_minutes: float) -> Answer:
             "overflow_passengers": overflow,
         }
 
+    expected, lines = outcome(found.expected), found.study.facts.today
+    cautions = list(of_short_workings(lines)) if lines and expected["overflow_saved_minutes"] > 0 else []
     return {
         "hour": hour_text(found.hour),
         "fleet_size": sum(buses.values()),
@@ -88,9 +91,9 @@ def _answer(found: HourPlan, overflow_minutes: float) -> Answer:
             {"buses": move.buses, "from": names.phrase(move.giver), "to": names.phrase(move.taker)}
             for move in moves_between(today, buses)
         ],
-        "expected": outcome(found.expected),
+        "expected": expected,
         "real": None if found.real is None else outcome(found.real[None]),
-        "warnings": found.warnings,
+        "warnings": found.warnings + cautions,
     }
 
 

@@ -21,7 +21,7 @@ def _of_plans(results: Results) -> Iterator[str]:
     unproven = cells.unproven_plans.where(~cells.name.isin(results.hedged_forecasts), cells.time_limit_plans).sum()
     unproven_baselines = (~(split.perfect_proven & split.fixed_proven)).sum()
     if results.facts.today:
-        yield from (*_of_short_workings(results.facts.today), *_of_search(results))
+        yield from (*of_short_workings(results.facts.today), *_of_search(results))
     elif unproven or unproven_baselines:
         yield (
             f"{unproven:,} of {len(cells) * hours:,} plans are not proven optimal "
@@ -37,12 +37,17 @@ def _of_plans(results: Results) -> Iterator[str]:
         yield "Forecasts added buses (fleet.sizing: forecast), so part of the gain is from a larger fleet."
 
 
-def _of_short_workings(today: TodaysService) -> Iterator[str]:
-    if short := [f"{line.short_share:.0%} on {line.name}" for line in today.lines if line.short_share >= 0.1]:
+def of_short_workings(today: TodaysService) -> Iterator[str]:
+    peaks = [(line.name, *line.understated_peak) for line in today.lines if line.understated_peak]
+    if peaks:
+        shown = "; ".join(
+            f"{name} has {real:.0f} departures at {hour:02}:00, and the model {modelled:.0f}"
+            for name, hour, real, modelled in sorted(peaks, key=lambda peak: peak[3] - peak[2])[:3]
+        )
         yield (
-            f"Some of today's trips run only a part of their line: {'; '.join(short[:4])}"
-            f"{f', and a tenth or more on {len(short) - 4} others' if short[4:] else ''}. The model spreads them along "
-            "the whole line, so today's service may already have a part of the gain from short turns."
+            "Today's timetable has short workings, which the model spreads along the whole line. On its busiest link, "
+            f"{shown}. So the model's static service is more crowded than the real one, which may already have most "
+            "of any gain in the overflow charge."
         )
 
 

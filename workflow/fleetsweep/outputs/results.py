@@ -49,11 +49,11 @@ class Results:
 
     @property
     def baseline(self) -> str:
-        return (
-            "today's service"
-            if self.facts.today
-            else "the paper's baseline of one all-stops route, which is not today's service"
-        )
+        if not self.facts.today:
+            return "the paper's baseline of one all-stops route, which is not today's service"
+        if any(line.understated_peak for line in self.facts.today.lines):
+            return "today's lines run from end to end, without today's short workings (see the warning)"
+        return "today's service"
 
     @property
     def was_cut_short(self) -> bool:

@@ -46,11 +46,21 @@ class LineFacts(_Record):
     buses: list[int] | None  # by the hour of a usual weekday; None if it is sized by demand
     timetable_departures: list[float] | None  # likewise: from its average stop, each way
     timetable_starts: list[float] | None  # likewise: trips that start, each way
+    busiest_link: list[float] | None  # likewise: the most departures on any one link
     short_share: float  # of its trips, those that run only a part of it
 
     @property
     def model_departures(self) -> list[float]:
         return [60 * buses / self.cycle_minutes for buses in self.buses or ()]
+
+    @property
+    def understated_peak(self) -> tuple[int, float, float] | None:
+        """Its fullest hour, and then the busiest link's departures and the model's, if short workings part them."""
+        if not self.busiest_link:
+            return None
+        hour = self.busiest_link.index(real := max(self.busiest_link))
+        modelled = self.model_departures[hour]
+        return (hour, real, modelled) if self.short_share and real > 1.15 * modelled + 1 else None
 
 
 class TodaysService(_Record):

@@ -1,5 +1,6 @@
 """What a reader of the plan's files must know."""
 
+from fleetsweep.outputs.cautions import warnings
 from fleetsweep.outputs.plans.gtfs import STAND_INS
 from fleetsweep.outputs.results import Results
 from fleetsweep.outputs.wording import with_interval
@@ -19,6 +20,7 @@ def about_text(results: Results, placed: bool, agency: dict[str, str]) -> str:
         f"against {results.baseline}.",
         *([] if step.weighted_gain_minutes_low > 0 else ["That is no clear gain, so the study does not advise it."]),
         "Buses are taken to change route at once and at no cost. Check turning places and crews before you run it.",
+        *(f"Warning: {warning}" for warning in warnings(results)),
         "",
         "timetable.csv has each route's buses and headway in each hour, beside today's.",
     ]

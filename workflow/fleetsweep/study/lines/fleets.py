@@ -1,6 +1,7 @@
 """How many buses a timetable keeps on each line, hour by hour."""
 
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 
@@ -29,12 +30,18 @@ class TimetableFleets:
         service_of = timetable.trips.service_id.map(
             {service: place for place, service in enumerate(services)}
         ).to_dict()
+        self._by_link: list[dict[tuple[int, int], Floats]] = [{} for _ in branches]  # [service, hour]
         for line, branch in enumerate(branches):
-            for trip, times in (
-                pair for pattern in branch.patterns for pair in zip(pattern.trips, pattern.times, strict=True)
-            ):
-                runs = times - times[0] + starts.get(trip, times[:1])[:, None]
-                self._work[service_of[trip], :, :, line] += _work_of(runs, 60 * layover_minutes)
+            for pattern in branch.patterns:
+                leaving = np.zeros((len(pattern.run.minutes), len(services), 24))
+                for trip, times in zip(pattern.trips, pattern.times, strict=True):
+                    runs = times - times[0] + starts.get(trip, times[:1])[:, None]
+                    self._work[service_of[trip], :, :, line] += _work_of(runs, 60 * layover_minutes)
+                    np.add.at(
+                        leaving, (np.arange(len(leaving)), service_of[trip], (runs[:, :-1] // 3600 % 24).astype(int)), 1
+                    )
+                for link, counts in zip(pairwise(pattern.run.stops), leaving, strict=True):
+                    self._by_link[line][link] = self._by_link[line].get(link, 0) + counts
 
     def usual_buses(self) -> Ints:
         return np.array([_buses(self._usual_work(weekday)) for weekday in range(7)])
@@ -42,6 +49,13 @@ class TimetableFleets:
     def departures(self) -> Floats:
         """[hour of a usual weekday, line]: from the line's average stop, each way."""
         return self._usual_work(USUAL_WEEKDAY)[_LINKS] / self._links
+
+    def busiest_links(self) -> Floats:
+        """[hour of a usual weekday, line]: the most departures on any one link, which short workings raise."""
+        usual = self._usual[USUAL_WEEKDAY]
+        return np.array(
+            [np.max([link[usual].sum(axis=0) for link in line.values()], axis=0) for line in self._by_link]
+        ).T
 
     def starts(self) -> Floats:
         """[hour of a usual weekday, line]: trips that start, each way."""

@@ -46,7 +46,8 @@ class FeedLines:
 
         names = _route_names(timetable)
         branch_count, lines = Counter(names.get(branch.route, branch.route) for branch in branches), []
-        for branch, *hourly in zip(branches, fleets.departures().T.tolist(), fleets.starts().T.tolist(), strict=True):
+        by_line = (counts.T.tolist() for counts in (fleets.departures(), fleets.starts(), fleets.busiest_links()))
+        for branch, *hourly in zip(branches, *by_line, strict=True):
             name, ends = names.get(branch.route, branch.route), (branch.out.run.stops[0], branch.out.run.stops[-1])
             if branch_count[name] > 1 or not name:
                 name = f"{name} ({' – '.join(map(name_of, ends))})".strip()

@@ -18,8 +18,9 @@ class FoundLine:
     course: Course  # over places: the study's stations by their index, and any other stop by a larger number
     trips: int = 0  # in the feed
     short_share: float = 0.0
-    departures: list[float] | None = None  # this and the next: by the hour of a usual weekday
+    departures: list[float] | None = None  # this and the next two: by the hour of a usual weekday
     starts: list[float] | None = None
+    busiest_link: list[float] | None = None
 
 
 @dataclass(frozen=True)

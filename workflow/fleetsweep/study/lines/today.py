@@ -99,6 +99,7 @@ class Today:
         buses = [hour[line] for hour in system.usual_buses[USUAL_WEEKDAY]]
         departures = [one.departures for one in members if one.departures]
         starts = [one.starts for one in members if one.starts]
+        busiest = [one.busiest_link for one in members if one.busiest_link]
         return LineFacts(
             name=system.line_names[line],
             stations=[system.stops[stop] for stop in course.out.stops if stop < len(self._stations)],
@@ -106,6 +107,7 @@ class Today:
             buses=None if TO_BE_SIZED in buses else buses,
             timetable_departures=np.sum(departures, axis=0).tolist() if departures else None,
             timetable_starts=np.sum(starts, axis=0).tolist() if starts else None,
+            busiest_link=np.sum(busiest, axis=0).tolist() if busiest else None,
             short_share=sum(one.short_share * one.trips for one in members) / max(1, sum(one.trips for one in members)),
         )
 
