@@ -20,7 +20,7 @@ def timed_plan(town: Town) -> tuple[float, float]:
     return town.plan().trip_minutes, time.perf_counter() - start
 
 
-def small_town(seed: int, free_buses: int = 4) -> tuple[float, float]:
+def small_town(seed: int, free_buses: int = 3) -> tuple[float, float]:
     """The trip time of the search's plan, and the least of all plans."""
     town = random_town(seed, 7 + seed % 4, candidates=12)
     town = replace(town, dynamic_share=(free_buses - 0.5) / sum(town.lines.values()))
@@ -61,7 +61,7 @@ def main() -> None:
         minutes, seconds = timed_plan(town := mandl(folder))
         print(f"Mandl: {minutes / town.demand.sum():.4f} minutes a trip, in {seconds:.1f} s", flush=True)
     with ProcessPoolExecutor(2) as pool:
-        searched, least = np.array(list(pool.map(small_town, range(100, 116)))).T
+        searched, least = np.array(list(pool.map(small_town, range(100, 124)))).T
         print(f"fresh: the optimum in {(searched <= least * (1 + 1e-9)).sum()} of {len(least)} small towns")
         print(*pool.map(large_town, range(100, 108)), sep="\n", flush=True)
     with NamedTemporaryFile("r") as said:

@@ -19,8 +19,8 @@ CROSS = [Course.both_ways(stops, MINUTES) for stops in ((0, 1, 2, 3), (4, 1, 5))
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_the_search_finds_the_best_of_all_plans_in_a_small_town(seed, free_buses=3):
-    searched, least = small_town(seed, free_buses=3)
+def test_the_search_finds_the_best_of_all_plans_in_a_small_town(seed):
+    searched, least = small_town(seed)
     assert searched == pytest.approx(least, rel=1e-9)
 
 
