@@ -21,6 +21,11 @@ def search_length(free_buses: int, lines: int, calls: int, stations: int, crowde
     return min(8, max(1, _LEAST_WORK * (_CROWDED if crowded else 1) // (steps * work))), steps
 
 
+def is_cut_short(steps: int, calls: int, stations: int) -> bool:
+    """Whether the cost of a step, and not the number of choices, set the length."""
+    return (steps + 1) * _work_a_step(calls, stations) > _MOST_WORK
+
+
 def seconds_a_plan(free_buses: int, lines: int, calls: int, stations: int) -> float:
     """Roughly, at an effort of 1 and with room for all."""
     searches, steps = search_length(free_buses, lines, calls, stations, crowded=False)

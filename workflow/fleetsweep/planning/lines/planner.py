@@ -10,7 +10,7 @@ from fleetsweep.planning.compiler import one_compiler_at_a_time
 from fleetsweep.planning.courses import Course
 from fleetsweep.planning.fleet import share_of_buses
 from fleetsweep.planning.interface import TIE, Breakdown, Buses, Flows, Outcome, Plan, Route
-from fleetsweep.planning.lines.effort import THOROUGH, search_length
+from fleetsweep.planning.lines.effort import THOROUGH, is_cut_short, search_length
 from fleetsweep.planning.lines.kernels.annealing import Schedule, anneal
 from fleetsweep.planning.lines.kernels.moves import Rules
 from fleetsweep.planning.lines.network import KERNELS, LineNetwork, Service, load_assignment
@@ -91,7 +91,8 @@ class LinesPlanner:
         searches, steps = search_length(self.dynamic_buses, len(self.static), calls, self._stations, crowded)
         usual = Schedule(
             steps=max(50, round(steps * self._settings.effort)),
-            heat=_CROWDED_HEAT if crowded else _HEAT,
+            # More heat gets out of the local optima of crowding, but only if there are the steps to cool again.
+            heat=_CROWDED_HEAT if crowded and not is_cut_short(steps, calls, self._stations) else _HEAT,
             # Pricing sweeps every candidate, so with many it is done less often.
             repricing=max(_MOST_OFTEN_REPRICED, int(first_call[-1]) // calls // 3),
         )
