@@ -127,12 +127,13 @@ def _saving(outcome: Answer) -> str:
     riders, saved = outcome["passengers"], outcome["saved_minutes"]
     if not riders:
         return "make no difference, as there are no riders"
-    sign = -1 if saved < 0 else 1
     words = (
-        f"{'cost' if sign < 0 else 'save'} {riders:,.0f} riders {number(abs(saved) / riders)} minutes each, "
+        f"{'cost' if saved < 0 else 'save'} {riders:,.0f} riders {number(abs(saved) / riders)} minutes each, "
         f"{number(abs(saved) / 60, 1)} hours in all"
     )
-    charge = sign * outcome["overflow_saved_minutes"] / riders
-    return words + (
-        f"; the charge for finding no seat counts {number(charge)} of those minutes" if abs(charge) >= 0.005 else ""
+    if abs(charge := outcome["overflow_saved_minutes"] / riders) < 0.005:
+        return words
+    return (
+        f"{words}. That includes {number(abs(charge))} minutes {'less' if charge > 0 else 'more'} of the charge for "
+        "finding no seat"
     )

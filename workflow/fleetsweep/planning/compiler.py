@@ -57,7 +57,7 @@ def entry_point(function: Function) -> Function:
     folder, usual = cache_folder(Path(inspect.getfile(function)).parent), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder)
     try:
-        return cast(Function, numba.njit(error_model="numpy", cache=folder is not None)(function))
+        return cast(Function, numba.njit(error_model="numpy", nogil=True, cache=folder is not None)(function))
     finally:
         numba.config.CACHE_DIR = usual
 

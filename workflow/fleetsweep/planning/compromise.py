@@ -1,10 +1,12 @@
 """One plan for many demands: the fixed plan, each plan of a timetable, and a hedge."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from fleetsweep.arrays import Floats
-from fleetsweep.planning.interface import TIE, Buses, Planner
+from fleetsweep.planning.interface import TIE, Buses, Plan, Planner
+
+Each = Callable[..., Iterable[tuple[Plan, Buses]]]  # `map`, or a pool's
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,9 @@ class Compromise:
         return planner.fitted(self.routes, self.static)
 
 
-def best_on_average(planners: Sequence[Planner], sample: Floats, mean_demand: Floats | None = None) -> Compromise:
+def best_on_average(
+    planners: Sequence[Planner], sample: Floats, mean_demand: Floats | None = None, each: Each = map
+) -> Compromise:
     """Of the static plan and the optima for the mean and for each demand, the one with the least time on `sample`.
 
     Each demand has its own planner, since the fleet may differ from hour to hour. The mean gets the middle fleet.
@@ -33,7 +37,7 @@ def best_on_average(planners: Sequence[Planner], sample: Floats, mean_demand: Fl
     middle = sorted(planners, key=lambda planner: sum(planner.static.values()))[len(planners) // 2]
     hours = list(zip(planners, sample, strict=True))
     mean = middle, sample.mean(axis=0) if mean_demand is None else mean_demand
-    plans = [(planner.plan(demand), planner.static) for planner, demand in (mean, *hours)]
+    plans = list(each(lambda hour: (hour[0].plan(hour[1]), hour[0].static), (mean, *hours)))
     changed = ((plan.routes, static) for plan, static in plans if plan.routes != static)
     rivals = list(
         {(frozenset(buses.items()), frozenset(static.items())): (buses, static) for buses, static in changed}.values()

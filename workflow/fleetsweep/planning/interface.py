@@ -98,6 +98,10 @@ class Model(Protocol):
         """Whether its forecasts are small enough to be stored with each run."""
 
     @property
+    def plans_side_by_side(self) -> bool:
+        """Whether several threads may use one planner at once."""
+
+    @property
     def layover_minutes(self) -> float: ...
 
     def course(self, route: Route) -> Course: ...

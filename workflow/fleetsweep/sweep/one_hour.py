@@ -1,5 +1,7 @@
 """One hour's plan, made just as the sweep would make it."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -104,5 +106,7 @@ def _from_forecast(
         )
     prediction = real_forecast(forecast, study, remarks, np.array([hour]))
     if forecast.hedge:
-        return for_scenarios(model, hour, prediction.values[0], prediction.scenarios[0]), prediction.scenarios[0]
+        sample = prediction.scenarios[0]
+        with ThreadPoolExecutor(os.cpu_count() if model.plans_side_by_side else 1) as pool:
+            return for_scenarios(model, hour, prediction.values[0], sample, pool.map), sample
     return for_forecast(model, hour, prediction.values[0]), np.maximum(prediction.values, 0.0)

@@ -7,7 +7,7 @@ import numpy as np
 
 from fleetsweep.arrays import Floats
 from fleetsweep.jobs.runs.kind import Block, Decision, ForecastKind, spell
-from fleetsweep.planning.compromise import best_on_average
+from fleetsweep.planning.compromise import Each, best_on_average
 from fleetsweep.planning.interface import Model
 from fleetsweep.storage import catalogue, layout
 from fleetsweep.storage.parquet import read_matrices
@@ -47,10 +47,10 @@ class Hedged(Real):
             yield for_scenarios(model, hour, untruncated, scenarios[hours == hour])
 
 
-def for_scenarios(model: Model, hour: np.datetime64, untruncated: Floats, sample: Floats) -> Decision:
+def for_scenarios(model: Model, hour: np.datetime64, untruncated: Floats, sample: Floats, each: Each = map) -> Decision:
     forecast = np.maximum(untruncated, 0.0)
     planner = model.planner(hour, forecast)
-    plan = planner.plan(sample[0]) if len(sample) == 1 else best_on_average([planner] * len(sample), sample)
+    plan = planner.plan(sample[0]) if len(sample) == 1 else best_on_average([planner] * len(sample), sample, each=each)
     minutes = planner.replay(plan.routes, forecast).trip_minutes
     return Decision(planner, plan.routes, plan.status, plan.gap, minutes, untruncated)
 

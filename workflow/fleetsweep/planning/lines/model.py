@@ -15,7 +15,7 @@ from fleetsweep.planning.lines.system import TO_BE_SIZED, LineSystem
 class LinesModel:
     """`busiest` holds history's busiest hours, by which a line with no stated buses is sized."""
 
-    keeps_forecasts = False
+    keeps_forecasts, plans_side_by_side = False, True
 
     def __init__(self, system: LineSystem, stations: int, busiest: Floats, settings: LinesSettings) -> None:
         courses, count = [*system.lines, *system.candidates], len(system.lines)

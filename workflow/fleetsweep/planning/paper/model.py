@@ -15,7 +15,7 @@ from fleetsweep.planning.paper.sizing import size_for_forecast
 
 
 class PaperModel:
-    keeps_forecasts, layover_minutes = True, 0.0
+    keeps_forecasts, plans_side_by_side, layover_minutes = True, False, 0.0
 
     def __init__(self, travel_minutes: Floats, settings: PaperSettings) -> None:
         self._network, self._settings = Network(travel_minutes), settings
