@@ -1,4 +1,5 @@
-use rule prepare_study as complete_timetable with:
+rule complete_timetable:
+    """Plan the best fleet's timetable for the hours of the week that the study hours left out."""
     input:
         graph.inputs_of("complete_timetable"),
     output:
@@ -6,13 +7,17 @@ use rule prepare_study as complete_timetable with:
     log:
         f"{RESULTS}/logs/complete_timetable.log",
     priority: 1  # the report waits longest for this and the next
-    localrule: False
+    retries: 2
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=graph.memory_for("complete_timetable"),
         runtime=graph.minutes_for("complete_timetable"),
     params:
         job=graph.job_of("complete_timetable"),
         launcher=graph.launcher(),
+    shell:
+        RUN_JOB
 
 
 use rule prepare_study as export_plans with:
