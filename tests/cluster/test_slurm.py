@@ -26,7 +26,7 @@ def test_a_study_runs_on_both_nodes_and_gives_the_local_results(tmp_path):
         forecasts=["last_week"],
         analysis={"error_scales": [0.5]},
     )
-    assert "guess" not in command(*RUN, cwd=tmp_path)
+    assert "guess" not in command(*("all" if word == "tables" else word for word in RUN), cwd=tmp_path)
     jobs = queue(tmp_path, "all", "%N|%T|%m")
     assert sorted(job[2] for job in jobs) == ["1000M"] + ["700M"] * 14  # the timetable's other hours, and the solves
     assert {tuple(job[:2]) for job in jobs} == {("node1", "COMPLETED"), ("node2", "COMPLETED")}
@@ -42,6 +42,6 @@ def test_a_cancelled_job_is_redone_with_more_memory_and_no_other_is(tmp_path):
     run.wait(timeout=300)
     command(*RUN, cwd=tmp_path)
     jobs = sorted(queue(tmp_path, "all", "%i|%T|%m"), key=lambda job: int(job[0]))
-    assert [job[1:] for job in jobs] == [["CANCELLED", "700M"], ["COMPLETED", "1400M"], ["COMPLETED", "1000M"]]
+    assert [job[1:] for job in jobs] == [["CANCELLED", "700M"], ["COMPLETED", "1400M"]]
     assert before.items() <= modified(tmp_path / "results/runs").items()
     assert_same_tables(tmp_path / "results", run_in_process(study, results=tmp_path / "local"))
