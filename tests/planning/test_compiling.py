@@ -3,6 +3,8 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from fleetsweep.planning import compiler
 from running import ROOT
 
@@ -14,6 +16,7 @@ print(plan.trip_minutes, len(tighten.stats.cache_misses))
 """
 
 
+@pytest.mark.slow
 def test_jobs_starting_at_once_on_a_read_only_install_compile_once(tmp_path):
     package = tmp_path / "site/fleetsweep"
     shutil.copytree(ROOT / "workflow/fleetsweep", package, ignore=shutil.ignore_patterns("__pycache__"))

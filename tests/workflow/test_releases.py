@@ -32,6 +32,7 @@ def checkout(commit, folder):
 
 
 @pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.slow
 def test_a_releases_folder_is_completed_with_the_same_tables(release, tmp_path):
     (tmp_path / "study.yaml").write_text(yaml.safe_dump(STUDY))
     # On so small a study, running the old planner uncompiled is quicker than compiling it.

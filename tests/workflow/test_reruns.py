@@ -105,6 +105,7 @@ def test_a_changed_forecast_file_solves_only_its_own_jobs(town, tmp_path):
         }
 
 
+@pytest.mark.slow
 def test_edited_code(town, tmp_path):
     copy = tmp_path / "checkout"
     for name in ("workflow", "profiles", "envs"):
