@@ -68,6 +68,8 @@ def main(arguments: list[str] | None = None) -> int:
         sys.stdout.flush()
         print(f"Error: {error}", file=sys.stderr)
         return 1
+    except BrokenPipeError:  # as when the output goes to `head`
+        return 1
     except KeyboardInterrupt:
         return 130
     return 0
