@@ -24,3 +24,7 @@ def in_slot(hours: Hours, slot: int) -> Flags:
     """Which of `hours` stand for the slot. If none is on its kind of day, the other kind stands in."""
     alike = is_weekend(hours) == (slot >= 24)
     return (hour_of_day(hours) == slot % 24) & (alike | ~alike.any())
+
+
+def slot_at(hour: np.datetime64) -> int:
+    return int(slot_of(np.array([hour]))[0])

@@ -14,7 +14,7 @@ from fleetsweep.jobs.settings import CompleteTimetable
 from fleetsweep.outputs.plans.naming import RouteNames
 from fleetsweep.outputs.plans.record import Allotment, Day, Period, PlannedRoute, WeekPlan
 from fleetsweep.planning.interface import Buses, Flows, Model, Route, RouteLoad
-from fleetsweep.slots import DAY_KINDS, hour_of_day, slot_of
+from fleetsweep.slots import DAY_KINDS, hour_of_day, slot_at
 from fleetsweep.storage import catalogue
 from fleetsweep.storage.parquet import read_frame
 from fleetsweep.storage.store import Output
@@ -73,7 +73,7 @@ class _Week:
 
     def _setting(self, hour: np.datetime64) -> tuple[int, frozenset[tuple[Route, int]]]:
         """All that an hour's plan depends on."""
-        return int(slot_of(np.array([hour]))[0]), frozenset(self._today(hour).items())
+        return slot_at(hour), frozenset(self._today(hour).items())
 
     def _like_days(self) -> list[tuple[int, ...]]:
         alike: dict[object, list[int]] = {}
@@ -94,7 +94,7 @@ class _Week:
     def _demands(self, weekdays: tuple[int, ...], hour: np.datetime64) -> tuple[Floats, bool]:
         """Of the study's last such hours; or if it has none, of history's."""
         study, days = self._study, self._study.hours.astype("datetime64[D]")
-        alike = np.isin((days.astype(np.int64) + 3) % 7, weekdays) & (hour_of_day(study.hours) == _clock(hour))
+        alike = np.isin((days.astype(np.int64) + 3) % 7, weekdays) & (hour_of_day(study.hours) == slot_at(hour) % 24)
         studied = alike & (study.hours >= study.start) & (days <= np.datetime64(study.facts.end))
         chosen = studied if studied.any() else alike & (study.hours < study.start)
         return study.demand[np.flatnonzero(chosen)[-_DAYS_SHOWN:]], not studied.any()
@@ -115,7 +115,7 @@ class _Week:
             if route in buses or route in planner.static
         ]
         return Period(
-            hour=_clock(hour),
+            hour=slot_at(hour) % 24,
             allotments=allotments,
             passengers=demands.sum(axis=2).mean(axis=0).tolist(),
             minutes_saved=np.mean(saved, axis=0).tolist(),
@@ -128,10 +128,6 @@ class _Week:
         return PlannedRoute(
             id=route_id, name=names.name(route), kind=names.kind(route), course=course, cycle_minutes=cycle
         )
-
-
-def _clock(hour: np.datetime64) -> int:
-    return int(hour.astype(np.int64)) % 24
 
 
 def _mean_load(flows: list[Flows], route: Route) -> RouteLoad:

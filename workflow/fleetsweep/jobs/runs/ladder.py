@@ -12,7 +12,7 @@ from fleetsweep.jobs.runs.baselines import Baseline
 from fleetsweep.jobs.runs.kind import Block, Decision, ForecastKind
 from fleetsweep.planning.compromise import Compromise, best_on_average
 from fleetsweep.planning.interface import Model
-from fleetsweep.slots import in_slot, slot_of
+from fleetsweep.slots import in_slot, slot_at
 from fleetsweep.storage import catalogue, layout
 from fleetsweep.storage.parquet import read_matrices
 
@@ -41,19 +41,15 @@ class SlotPlans:
         self._plans: dict[int, Compromise] = {}
 
     def history_like(self, hour: np.datetime64) -> Floats:
-        return self._history[in_slot(self._hours, _slot(hour))]
+        return self._history[in_slot(self._hours, slot_at(hour))]
 
     def decide(self, hour: np.datetime64) -> Decision:
-        slot, planner = _slot(hour), self._model.planner(hour)
+        slot, planner = slot_at(hour), self._model.planner(hour)
         if slot not in self._plans:
             planners = list(map(self._model.planner, self._hours[in_slot(self._hours, slot)]))
             self._plans[slot] = best_on_average(planners, self.history_like(hour))
         plan = self._plans[slot]
         return Decision(planner, plan.routes_for(planner), plan.status, plan.gap)
-
-
-def _slot(hour: np.datetime64) -> int:
-    return int(slot_of(np.array([hour]))[0])
 
 
 @dataclass(frozen=True)
