@@ -19,6 +19,7 @@ from numba.core.codegen import get_host_cpu_features
 from fleetsweep.planning import interface
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_CALLED_BY_KERNELS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 @cache
@@ -49,7 +50,12 @@ def cache_folder(kernels: Path) -> Path | None:
 
 def kernel(function: Function) -> Function:
     """A function that only other kernels call."""
-    return cast(Function, numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
+    return cast(Function, numba.njit(**_CALLED_BY_KERNELS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A kernel so short that passing it its arrays would take longer than its work."""
+    return cast(Function, numba.njit(forceinline=True, **_CALLED_BY_KERNELS)(function))
 
 
 def entry_point(function: Function) -> Function:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ def dynamic_buses(fleet_size: int, share: float) -> int:
     return min(fleet_size - 1, share_of_buses(fleet_size, share))
 
 
+@cache
 def share_of_buses(fleet_size: int, share: float) -> int:
     """Rounded up. The share counts as its decimal, so 0.28 × 25 is 7."""
     return math.ceil(Fraction(share).limit_denominator(10**9) * fleet_size)

@@ -9,11 +9,22 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetsweep.arrays import Floats, Ints, Whole
-from fleetsweep.planning.compiler import kernel
+from fleetsweep.planning.compiler import inlined, kernel
+
+_TINY = 1e-11
+
+
+class LegRuns(NamedTuple):
+    """Runs of groups who ride the same leg. Of each run, only two can be on a cheapest path."""
+
+    first: Ints  # its first group; the next run's is past its last
+    ends: Ints  # [leg, low or high]
+    group: Ints  # [leg, the next to be refused or the next to be taken back]
+    cost: Floats  # likewise; infinite if there is no such group
 
 
 class Riders(NamedTuple):
-    """Groups who would ride from position `low` to `high`, and scratch space by position."""
+    """Groups who would ride from position `low` to `high`, and scratch space."""
 
     low: Ints
     high: Ints
@@ -21,23 +32,27 @@ class Riders(NamedTuple):
     gain: Floats
     size: Floats
     refused: Floats
-    excess: Floats
+    excess: Floats  # this and the next two: by position
     worth: Floats  # the seat price of the link after position p is worth[p + 1] - worth[p]
-    arc_into: Ints
+    leg_into: Ints
+    legs: LegRuns
 
 
 @kernel
 def make_riders(stations: int, pairs: int) -> Riders:
-    most = stations * stations * (pairs + 1)
+    most, runs = stations * stations * (pairs + 1), stations * stations
     low, high, pair = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most, np.int64)
     gain, size, refused = np.empty(most), np.empty(most), np.empty(most)
-    return Riders(low, high, pair, gain, size, refused, np.empty(stations), np.empty(stations), low[:stations].copy())
+    ends, group = np.empty((runs, 2), np.int64), np.empty((runs, 2), np.int64)
+    legs = LegRuns(np.empty(runs, np.int64), ends, group, np.empty((runs, 2)))
+    excess, worth, leg_into = np.empty(stations), np.empty(stations), np.empty(stations, np.int64)
+    return Riders(low, high, pair, gain, size, refused, excess, worth, leg_into, legs)
 
 
 @kernel
 def ration_seats(riders: Riders, groups: Whole, stops: int, seats: float) -> None:
-    """Fills `refused` and `worth`."""
-    low, high, _, gain, size, refused, excess, worth, arc_into = riders
+    """Fills `refused` and `worth`. The groups of one leg must lie together."""
+    low, high, _, gain, size, refused, excess, worth, leg_into, legs = riders
     for stop in range(stops):
         excess[stop], worth[stop] = 0.0, 0.0
     for group in range(groups):
@@ -55,11 +70,14 @@ def ration_seats(riders: Riders, groups: Whole, stops: int, seats: float) -> Non
     for arc in range(groups, arcs):  # a seat may stay empty, at no cost
         low[arc], high[arc] = arc - groups + 1, arc - groups
         gain[arc], size[arc], refused[arc] = 0.0, np.inf, 0.0
+    count = _find_legs(low, high, arcs, legs)
+    for leg in range(count):
+        _mark_next(legs, leg, gain, size, refused)
 
     for _ in range(4 * arcs):
         for stop in range(stops):
             worth[stop] = 0.0 if excess[stop] > 1e-9 else np.inf
-        _cheapest_paths(riders, arcs, stops)
+        _cheapest_paths(legs.ends, legs.cost, count, stops, worth, leg_into)
         end = -1
         for stop in range(stops):
             if excess[stop] < -1e-9 and worth[stop] < (np.inf if end < 0 else worth[end]):
@@ -68,35 +86,63 @@ def ration_seats(riders: Riders, groups: Whole, stops: int, seats: float) -> Non
             break
         amount, start = -excess[end], end
         for _ in range(stops):
-            arc = arc_into[start]
-            if arc >= 0:
-                amount = min(amount, size[arc] - refused[arc] if high[arc] == start else refused[arc])
-                start = low[arc] + high[arc] - start
+            leg = leg_into[start]
+            if leg < 0:
+                break
+            back = np.int64(legs.ends[leg, 0] == start)
+            arc = legs.group[leg, back]
+            amount = min(amount, refused[arc] if back else size[arc] - refused[arc])
+            start = legs.ends[leg, back]
         amount, stop = min(amount, excess[start]), end
         for _ in range(stops):
-            arc = arc_into[stop]
-            if arc >= 0:
-                refused[arc] += amount if high[arc] == stop else -amount
-                stop = low[arc] + high[arc] - stop
+            leg = leg_into[stop]
+            if leg < 0:
+                break
+            back = np.int64(legs.ends[leg, 0] == stop)
+            refused[legs.group[leg, back]] += amount * (1 - 2 * back)
+            _mark_next(legs, leg, gain, size, refused)
+            stop = legs.ends[leg, back]
         excess[start] -= amount
         excess[end] += amount
     for stop in range(stops):
         worth[stop] = 0.0
-    _cheapest_paths(riders, arcs, stops)
+    _cheapest_paths(legs.ends, legs.cost, count, stops, worth, leg_into)
 
 
 @kernel
-def _cheapest_paths(riders: Riders, arcs: Whole, stops: int) -> None:
-    low, high, _, gain, size, refused, _, worth, arc_into = riders
+def _find_legs(low: Ints, high: Ints, arcs: Whole, legs: LegRuns) -> int:
+    count = 0
+    for arc in range(arcs):
+        if arc == 0 or low[arc] != low[arc - 1] or high[arc] != high[arc - 1]:
+            legs.first[count], legs.ends[count, 0], legs.ends[count, 1] = arc, low[arc], high[arc]
+            count += 1
+    legs.first[count] = arcs
+    return count
+
+
+@inlined
+def _mark_next(legs: LegRuns, leg: Whole, gain: Floats, size: Floats, refused: Floats) -> None:
+    """The seated group that gains least, and the refused one that gains most."""
+    least, most = np.inf, -np.inf
+    for arc in range(np.uint64(legs.first[leg]), np.uint64(legs.first[leg + 1])):
+        if gain[arc] < least - _TINY and refused[arc] < size[arc] - _TINY:
+            legs.group[leg, 0], least = arc, gain[arc]
+        if gain[arc] > most + _TINY and refused[arc] > _TINY:
+            legs.group[leg, 1], most = arc, gain[arc]
+    legs.cost[leg, 0], legs.cost[leg, 1] = least, -most
+
+
+@inlined
+def _cheapest_paths(ends: Ints, cost: Floats, count: Whole, stops: int, worth: Floats, leg_into: Ints) -> None:
     for stop in range(stops):
-        arc_into[stop] = -1
+        leg_into[stop] = -1
     for _ in range(stops):
         changed = False
-        for arc in range(arcs):
-            tail, head = low[arc], high[arc]
-            if worth[tail] + gain[arc] < worth[head] - 1e-11 and refused[arc] < size[arc] - 1e-11:
-                worth[head], arc_into[head], changed = worth[tail] + gain[arc], arc, True
-            elif refused[arc] > 1e-11 and worth[head] - gain[arc] < worth[tail] - 1e-11:
-                worth[tail], arc_into[tail], changed = worth[head] - gain[arc], arc, True
+        for leg in range(count):
+            tail, head = np.uint64(ends[leg, 0]), np.uint64(ends[leg, 1])  # unsigned, so never counted from the end
+            if worth[tail] + cost[leg, 0] < worth[head] - _TINY:
+                worth[head], leg_into[head], changed = worth[tail] + cost[leg, 0], leg, True
+            elif worth[head] + cost[leg, 1] < worth[tail] - _TINY:
+                worth[tail], leg_into[tail], changed = worth[head] + cost[leg, 1], leg, True
         if not changed:
             break
