@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from fleetsweep.arrays import Floats, mean_errors
 from fleetsweep.jobs.job import Job
-from fleetsweep.jobs.models import WARM_UPS, open_model
+from fleetsweep.jobs.models import load_solvers, open_model
 from fleetsweep.jobs.runs.kind import Block, Decision
 from fleetsweep.jobs.runs.settings import Solve
 from fleetsweep.storage import catalogue, layout
@@ -40,7 +40,7 @@ def run(job: Job[Solve], output: Output) -> None:
 
 def warm_up(model: str) -> None:
     """Loads all that a first job would wait for."""
-    WARM_UPS[model]()
+    load_solvers(model)
     pa.Table.from_pylist([{"hour": datetime.min, "plan": []}], job_schema(set())).to_pylist()
 
 
