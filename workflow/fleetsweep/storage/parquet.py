@@ -33,8 +33,9 @@ def write_frame(frame: "pd.DataFrame", path: Path) -> None:
     write_table(pa.Table.from_pandas(frame, preserve_index=False), path)
 
 
-def read_table(path: Path, without: tuple[str, ...] = ()) -> pa.Table:
-    with pq.ParquetFile(path) as file:
+def read_table(path: Path, without: tuple[str, ...] = (), as_codes: tuple[str, ...] = ()) -> pa.Table:
+    """`as_codes` names columns of few distinct texts, which are read far quicker as dictionaries."""
+    with pq.ParquetFile(path, read_dictionary=as_codes) as file:
         version = int((file.schema_arrow.metadata or {}).get(VERSION_KEY, 0))
         if not 1 <= version <= FORMAT_VERSION:
             raise StudyError(f"{path} has format version {version}, not {FORMAT_VERSION}. Upgrade fleetsweep.")

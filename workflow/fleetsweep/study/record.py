@@ -5,16 +5,18 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from pydantic import TypeAdapter
 
-from fleetsweep.arrays import Flags, Floats, Hours
+from fleetsweep.arrays import Flags, Floats, Hours, Ints
 from fleetsweep.planning.lines.system import LineSystem
 from fleetsweep.storage import layout
-from fleetsweep.storage.parquet import read_frame, write_frame
+from fleetsweep.storage.parquet import read_table, write_frame
 from fleetsweep.storage.store import Output
 from fleetsweep.study.facts import Facts
 from fleetsweep.study.stop_list import StopList
 
+_PAIR = ("origin", "destination")
 _LINES: TypeAdapter[LineSystem | None] = TypeAdapter(LineSystem | None)
 
 
@@ -90,16 +92,23 @@ def write_matrices(hours: Hours, matrices: Floats, path: Path) -> None:
 def read_study(folder: Path) -> Study:
     facts = Facts.read(folder)
     names = pd.Index([station.name for station in facts.stations])
-    trips, links = read_frame(folder / layout.DEMAND), read_frame(folder / layout.TRAVEL_TIMES)
-    hours, row = np.unique(trips.hour.to_numpy().astype("datetime64[h]"), return_inverse=True)
+    trips, links = (read_table(folder / name, as_codes=_PAIR) for name in (layout.DEMAND, layout.TRAVEL_TIMES))
+    row, hours = pd.factorize(trips["hour"].to_numpy(), sort=True)
     demand, travel = np.zeros((len(hours), len(names), len(names))), np.zeros((len(names), len(names)))
-    demand[row, names.get_indexer(trips.origin), names.get_indexer(trips.destination)] = trips.trips
-    travel[names.get_indexer(links.origin), names.get_indexer(links.destination)] = links.minutes
+    demand[row, *_pairs(trips, names)] = trips["trips"].to_numpy()
+    travel[_pairs(links, names)] = links["minutes"].to_numpy()
+    hours = hours.astype("datetime64[h]")
     drawn, sample, recent, busiest = (
-        read_frame(folder / name).hour.dropna().to_numpy().astype("datetime64[h]")
+        read_table(folder / name, without=("trips",))["hour"].drop_null().to_numpy().astype("datetime64[h]")
         for name in (layout.STUDY_HOURS, layout.HISTORY_SAMPLE, layout.TIMETABLE_SAMPLE, layout.BUSIEST)
     )
     lines = _LINES.validate_json((folder / layout.LINES).read_bytes())
     return Study(
         list(names), travel, hours, demand, drawn, sample, recent, facts, lines, busiest, StopList.read(folder)
     )
+
+
+def _pairs(table: pa.Table, names: pd.Index) -> tuple[Ints, ...]:
+    """Each row's origin and destination, as places among `names`."""
+    sides = (table[side].combine_chunks() for side in _PAIR)
+    return tuple(names.get_indexer(side.dictionary.to_pandas())[side.indices.to_numpy()] for side in sides)
