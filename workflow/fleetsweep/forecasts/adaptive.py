@@ -1,7 +1,7 @@
 """History's mean, corrected by how the last hours have compared with theirs."""
 
 from collections.abc import Iterator
-from itertools import product
+from itertools import product, tee
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from fleetsweep.study.record import Study
 _HALF_LIVES = (2.0, 0.5, 1.0, 4.0, 8.0)  # hours after which a trip counts half
 _PRIORS = (32.0, 2.0, 8.0, 128.0, 512.0, 2048.0)  # expected trips at which a ratio is believed by half
 _HOUR = np.timedelta64(1, "h")
+_Pairs = Iterator[tuple[Floats, Floats]]  # expected and real demand
 
 
 class Adaptive:
@@ -44,10 +45,12 @@ class Adaptive:
         hours = np.arange(self._first, self._study.start)
         hours = hours[self._known(hours)]
         errors = dict.fromkeys(product(_HALF_LIVES, _PRIORS), 0.0)
-        for half_life in _HALF_LIVES:
-            for (usual, real), recent in zip(self._each(hours), self._recent(hours, half_life), strict=True):
-                for prior in _PRIORS:
-                    errors[half_life, prior] += float(((usual * self._ratio(*recent, prior) - real) ** 2).sum())
+        # In step, so that each hour's demand is looked up once for all the half-lives.
+        known, *copies = tee(self._each(hours), 1 + len(_HALF_LIVES))
+        recents = [self._recent(hours, half_life, copy) for half_life, copy in zip(_HALF_LIVES, copies, strict=True)]
+        for (usual, real), *recent in zip(known, *recents, strict=True):
+            for (half_life, (expected, seen)), prior in product(zip(_HALF_LIVES, recent, strict=True), _PRIORS):
+                errors[half_life, prior] += float(((usual * self._ratio(expected, seen, prior) - real) ** 2).sum())
         return min(errors, key=errors.__getitem__)
 
     def _ratio(self, expected: Floats, real: Floats, prior: float) -> Floats:
@@ -56,14 +59,17 @@ class Adaptive:
         network = (real.sum() + prior) / (expected.sum() + prior)
         return (real + prior * network) / (expected + prior)
 
-    def _recent(self, hours: Hours, half_life: float) -> Iterator[tuple[Floats, Floats]]:
-        """For each hour, the fading sums of expected and of real demand, over the hours known by its start."""
+    def _recent(self, hours: Hours, half_life: float, demands: _Pairs | None = None) -> _Pairs:
+        """For each hour, the fading sums of expected and of real demand, over the hours known by its start.
+
+        `demands`, if given, are those of every known hour from the first.
+        """
         if not len(hours):
             return
         past = np.arange(self._first, hours[-1] - self._delay * _HOUR)
         past = past[self._known(past)]
         sums, summed_to, place = np.zeros((2, *self._study.travel.shape)), self._first, 0
-        demands = self._each(past)
+        demands = demands or self._each(past)
         for hour in hours:
             while place < len(past) and past[place] < hour - self._delay * _HOUR:
                 sums = sums * 0.5 ** ((past[place] - summed_to) / _HOUR / half_life) + np.array(next(demands))
@@ -74,8 +80,8 @@ class Adaptive:
     def _known(self, hours: Hours) -> Flags:
         return self._usual.covers(hours) & self._study.has_data(hours)
 
-    def _each(self, hours: Hours) -> Iterator[tuple[Floats, Floats]]:
-        """Expected and real demand, with only a day's worth in memory."""
+    def _each(self, hours: Hours) -> _Pairs:
+        """With only a day's worth in memory."""
         for first in range(0, len(hours), 24):
             day = hours[first : first + 24]
             yield from zip(self._usual.at(day), self._study.demand_at(day), strict=True)
