@@ -1,7 +1,10 @@
 """The command line."""
 
 import argparse
+import atexit
+import gc
 import io
+import os
 import sys
 from pathlib import Path
 
@@ -42,6 +45,13 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _start_and_end_quickly() -> None:
+    """For a process that is our own, and lasts seconds."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, and slow the searches
+    gc.set_threshold(1_000_000)  # by default the collector keeps walking the libraries while they load
+    atexit.register(gc.freeze)  # and walks them again at the end
+
+
 def main(arguments: list[str] | None = None) -> int:
     chosen = _parser().parse_args(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -57,6 +67,8 @@ def main(arguments: list[str] | None = None) -> int:
 
             check(chosen.study)
         elif chosen.command == "plan":
+            if arguments is None:
+                _start_and_end_quickly()
             from fleetsweep.cli.plan import plan
 
             plan(chosen.study, chosen.hour, chosen.forecast, chosen.capacity, chosen.share, chosen.json)

@@ -17,6 +17,7 @@ from fleetsweep.jobs.runs.baselines import Perfect
 from fleetsweep.jobs.runs.kind import Decision, for_forecast
 from fleetsweep.jobs.runs.ladder import SlotPlans, Timetable
 from fleetsweep.jobs.runs.real import for_scenarios
+from fleetsweep.planning.compromise import Each
 from fleetsweep.planning.interface import Model
 from fleetsweep.storage.store import Store
 from fleetsweep.study.demand import hour_text
@@ -59,7 +60,7 @@ def plan_hour(config: StudyFile, hour: np.datetime64 | None, source: str) -> Hou
     if forecast:
         decision, expected = _from_forecast(forecast, study, model, hour, remarks)
     elif source == Timetable.name:
-        slots = SlotPlans(folder, model)
+        slots = SlotPlans(folder, model, _on_all_cores(model))
         decision, history = slots.decide(hour), slots.history_like(hour)
         expected = history if len(history) else np.zeros((1, *study.travel.shape))
     elif real is None:
@@ -107,6 +108,9 @@ def _from_forecast(
     prediction = real_forecast(forecast, study, remarks, np.array([hour]))
     if forecast.hedge:
         sample = prediction.scenarios[0]
-        with ThreadPoolExecutor(os.cpu_count() if model.plans_side_by_side else 1) as pool:
-            return for_scenarios(model, hour, prediction.values[0], sample, pool.map), sample
+        return for_scenarios(model, hour, prediction.values[0], sample, _on_all_cores(model)), sample
     return for_forecast(model, hour, prediction.values[0]), np.maximum(prediction.values, 0.0)
+
+
+def _on_all_cores(model: Model) -> Each:
+    return ThreadPoolExecutor(os.cpu_count()).map if model.plans_side_by_side else map

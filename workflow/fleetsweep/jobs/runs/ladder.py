@@ -10,7 +10,7 @@ from fleetsweep.arrays import Floats
 from fleetsweep.forecasts.redraw import redrawn
 from fleetsweep.jobs.runs.baselines import Baseline
 from fleetsweep.jobs.runs.kind import Block, Decision, ForecastKind
-from fleetsweep.planning.compromise import Compromise, best_on_average
+from fleetsweep.planning.compromise import Compromise, Each, best_on_average
 from fleetsweep.planning.interface import Model
 from fleetsweep.slots import in_slot, slot_at
 from fleetsweep.storage import catalogue, layout
@@ -36,7 +36,8 @@ class Timetable(Baseline):
 class SlotPlans:
     """The timetable. Each slot's plan is made when it is first asked for."""
 
-    def __init__(self, folder: Path, model: Model) -> None:
+    def __init__(self, folder: Path, model: Model, each: Each = map) -> None:
+        self._each = each
         self._model, (self._hours, self._history) = model, read_matrices(folder / layout.TIMETABLE_SAMPLE)
         self._plans: dict[int, Compromise] = {}
 
@@ -47,7 +48,7 @@ class SlotPlans:
         slot, planner = slot_at(hour), self._model.planner(hour)
         if slot not in self._plans:
             planners = list(map(self._model.planner, self._hours[in_slot(self._hours, slot)]))
-            self._plans[slot] = best_on_average(planners, self.history_like(hour))
+            self._plans[slot] = best_on_average(planners, self.history_like(hour), each=self._each)
         plan = self._plans[slot]
         return Decision(planner, plan.routes_for(planner), plan.status, plan.gap)
 
