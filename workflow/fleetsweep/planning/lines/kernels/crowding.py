@@ -36,7 +36,7 @@ def set_tolls(routes: Routes, used: Ints, buses: Ints, work: Work) -> None:
     first_call, stop_of, _, cycle, stops, _ = routes
     zero, tie, counted = each(0.0), each(TIE_MINUTES), work.shares
     for base in range(0, work.blocks * stops, stops):
-        set_aboard(routes, used, work, base)
+        set_aboard(routes, used, buses, work, base)
         for stop in range(stops):
             store(work.toll, base + stop, zero)
         for _ in range(stops):

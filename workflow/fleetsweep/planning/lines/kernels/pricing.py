@@ -4,7 +4,7 @@ import numpy as np
 
 from fleetsweep.arrays import Floats
 from fleetsweep.planning.compiler import kernel
-from fleetsweep.planning.lines.kernels.lanes import each, if_less, load, total
+from fleetsweep.planning.lines.kernels.lanes import any_less, each, if_less, load, total
 from fleetsweep.planning.lines.kernels.problem import Routes, Work
 
 
@@ -19,11 +19,13 @@ def set_prices(routes: Routes, work: Work, overflow_minutes: float, prices: Floa
             for run in range(2 * route, 2 * route + 2):
                 aboard, tolls = each(np.inf), zero
                 for call in range(first_call[run + 1] - 1, first_call[run], -1):
-                    off, on = base + stop_of[call], base + stop_of[call - 1]
+                    off, on = base + stop_of[np.uint64(call)], base + stop_of[np.uint64(call - 1)]
                     leaving = load(work.label, off) + load(work.change, off)
                     tolls = if_less(leaving, aboard, load(work.toll, off), tolls)
-                    aboard = if_less(leaving, aboard, leaving, aboard) + each(ride[call])
+                    aboard = if_less(leaving, aboard, leaving, aboard) + each(ride[np.uint64(call)])
                     label, waiting = load(work.label, on), load(work.waiting, on)
+                    if not any_less(aboard, label):
+                        continue
                     gain = label - aboard + charge * (load(work.toll, on) - tolls)
                     taking = if_less(aboard, label, waiting, zero)
                     saved = if_less(

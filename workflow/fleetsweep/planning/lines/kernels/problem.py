@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetsweep.arrays import Floats, Ints
+from fleetsweep.arrays import Flags, Floats, Ints
 from fleetsweep.planning.compiler import kernel
 from fleetsweep.planning.lines.kernels.lanes import LANES, new_rows
 
@@ -28,6 +28,7 @@ class Routes(NamedTuple):
 
 class Work(NamedTuple):
     blocks: int
+    ends: Ints  # the destination of each lane of each block
     demand: Floats  # this and the next five: by block and stop
     change: Floats  # what leaving a bus there costs, besides the label: nothing at the destination
     label: Floats  # the expected minutes from starting to wait
@@ -38,31 +39,40 @@ class Work(NamedTuple):
     leaving: Floats
     sums: Floats
     shares: Floats
-    aboard: Floats  # this and the next: by call. The expected minutes from setting off there
-    carried: Floats  # passengers on the link from there to the next call
-    load: Floats  # the same, over all destinations
+    anyone_at: Flags  # by stop: whether any of the block's passengers wait there
+    aboard: Floats  # by call, for one block: the expected minutes from setting off there
+    load: Floats  # by call: passengers on the link from there to the next
     link_toll: Floats
+
+
+@kernel
+def _along_the_routes(calls: Ints, stations: int, lanes: int) -> Ints:
+    """Neighbours share a block, so that a run which heads away from them can be passed over. -1 is no destination."""
+    ends, is_listed, count = np.full(lanes, -1), np.zeros(stations, np.bool_), 0
+    for place in range(len(calls) + stations):
+        stop = calls[place] if place < len(calls) else place - len(calls)
+        if stop < stations and not is_listed[stop]:
+            ends[count], is_listed[stop], count = stop, True, count + 1
+    return ends
 
 
 @kernel
 def make_work(routes: Routes, demand: Floats) -> Work:
     stations, stops, calls = len(demand), routes.stops, len(routes.stop)
     blocks = (stations + LANES - 1) // LANES
-    rows = blocks * stops
-    by_stop, by_call = new_rows(6 * rows + 4 * stops), new_rows(2 * calls)
+    rows, ends = blocks * stops, _along_the_routes(routes.stop, stations, blocks * LANES)
+    by_stop, by_call = new_rows(6 * rows + 4 * stops), new_rows(calls)
     passengers, change, rest = by_stop[:rows], by_stop[rows : 2 * rows], by_stop[6 * rows :]
     for block in range(blocks):
         for stop in range(stops):
             for lane in range(LANES):
-                end = block * LANES + lane
-                passengers[block * stops + stop, lane] = (
-                    demand[stop, end] if stop < stations and end < stations else 0.0
-                )
+                end = ends[block * LANES + lane]
+                passengers[block * stops + stop, lane] = demand[stop, end] if stop < stations and end >= 0 else 0.0
                 change[block * stops + stop, lane] = 0.0 if stop == end else routes.transfer_minutes
     return Work(
-        blocks, passengers, change,
+        blocks, ends, passengers, change,
         by_stop[2 * rows : 3 * rows], by_stop[3 * rows : 4 * rows],
         by_stop[4 * rows : 5 * rows], by_stop[5 * rows : 6 * rows],
         rest[:stops], rest[stops : 2 * stops], rest[2 * stops : 3 * stops], rest[3 * stops :],
-        by_call[:calls], by_call[calls:], np.zeros(calls), np.zeros(calls),
+        np.empty(stops, np.bool_), by_call, np.zeros(calls), np.zeros(calls),
     )  # fmt: skip

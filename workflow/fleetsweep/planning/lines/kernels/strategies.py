@@ -1,6 +1,7 @@
 """Optimal strategies (Spiess and Florian, 1989), by sweeps over the routes, with no heap and no sort.
 
-`used` lists the routes that have buses, and `buses` has an entry for every route.
+`used` lists the routes that have buses, and `buses` has an entry for every route. Calls are made unsigned where they
+index, or Numba would check each for counting from the end.
 """
 
 import numpy as np
@@ -34,8 +35,9 @@ def set_labels(routes: Routes, used: Ints, buses: Ints, work: Work) -> float:
         base = block * stops
         for stop in range(stops):
             store(label, base + stop, never)
-        for lane in range(min(LANES, stops - block * LANES)):
-            label[base + block * LANES + lane, lane] = 0.0
+        for lane in range(LANES):
+            if work.ends[block * LANES + lane] >= 0:
+                label[base + work.ends[block * LANES + lane], lane] = 0.0
         falling = True
         while falling:
             for stop in range(stops):
@@ -48,11 +50,13 @@ def set_labels(routes: Routes, used: Ints, buses: Ints, work: Work) -> float:
                 for run in range(2 * route, 2 * route + 2):
                     aboard = never
                     for call in range(first_call[run + 1] - 1, first_call[run], -1):
-                        off, on = load(leaving, stop_of[call]), stop_of[call - 1]
-                        aboard = if_less(off, aboard, off, aboard) + each(ride[call])
-                        worth, so_far, weighed = load(bar, on), load(frequency, base + on), load(sums, on)
-                        store(frequency, base + on, if_less(aboard, worth, so_far + often, so_far))
-                        store(sums, on, if_less(aboard, worth, weighed + often * aboard, weighed))
+                        off, on = load(leaving, stop_of[np.uint64(call)]), stop_of[np.uint64(call - 1)]
+                        aboard = if_less(off, aboard, off, aboard) + each(ride[np.uint64(call)])
+                        worth = load(bar, on)
+                        if any_less(aboard, worth):
+                            so_far, weighed = load(frequency, base + on), load(sums, on)
+                            store(frequency, base + on, if_less(aboard, worth, so_far + often, so_far))
+                            store(sums, on, if_less(aboard, worth, weighed + often * aboard, weighed))
             falling = False
             for stop in range(stops):
                 old, new = load(label, base + stop), (each(0.5) + load(sums, stop)) / load(frequency, base + stop)
@@ -65,62 +69,69 @@ def set_labels(routes: Routes, used: Ints, buses: Ints, work: Work) -> float:
 
 
 @kernel
-def set_aboard(routes: Routes, used: Ints, work: Work, base: int) -> None:
-    """From one block's labels, what its passengers' choices rest on: `bar`, `leaving` and `aboard`."""
-    first_call, stop_of, ride, _, stops, _ = routes
+def set_aboard(routes: Routes, used: Ints, buses: Ints, work: Work, base: int) -> None:
+    """From one block's labels, what its passengers' choices rest on: `bar`, `leaving`, `aboard` and `frequency`."""
+    first_call, stop_of, ride, cycle, stops, _ = routes
     for stop in range(stops):
         store(work.bar, stop, load(work.label, base + stop) - each(TIE_MINUTES))
         store(work.leaving, stop, load(work.label, base + stop) + load(work.change, base + stop))
         store(work.frequency, base + stop, each(0.0))
     for route in used:
+        often = each(buses[route] / cycle[route])
         for run in range(2 * route, 2 * route + 2):
             aboard = each(np.inf)
             for call in range(first_call[run + 1] - 1, first_call[run] - 1, -1):
                 store(work.aboard, call, aboard)
-                off = load(work.leaving, stop_of[call])
-                aboard = if_less(off, aboard, off, aboard) + each(ride[call])
+                stop = stop_of[np.uint64(call)]
+                off, worth = load(work.leaving, stop), load(work.bar, stop)
+                # Counted afresh from the last labels, so that the shares of those who board add up to exactly all.
+                if any_less(aboard, worth):
+                    so_far = load(work.frequency, base + stop)
+                    store(work.frequency, base + stop, if_less(aboard, worth, so_far + often, so_far))
+                aboard = if_less(off, aboard, off, aboard) + each(ride[np.uint64(call)])
 
 
 @kernel
 def set_loads(routes: Routes, used: Ints, buses: Ints, work: Work) -> None:
     """After `set_labels`. Each round carries those who are waiting one ride further."""
     first_call, stop_of, _, cycle, stops, _ = routes
-    frequency, bar, leaving, aboard, carried = work.frequency, work.bar, work.leaving, work.aboard, work.carried
+    frequency, bar, leaving, aboard, carried = work.frequency, work.bar, work.leaving, work.aboard, work.load
     arriving, shares, zero, tie = work.sums, work.shares, each(0.0), each(TIE_MINUTES)
     for route in used:
         for call in range(first_call[2 * route], first_call[2 * route + 2]):
-            store(carried, call, zero)
+            carried[call] = 0.0
     for base in range(0, work.blocks * stops, stops):
-        set_aboard(routes, used, work, base)
-        # Counted afresh from the last labels, so that the shares of those who board add up to exactly all.
-        for route in used:
-            often = each(buses[route] / cycle[route])
-            for call in range(first_call[2 * route], first_call[2 * route + 2]):
-                so_far = load(frequency, base + stop_of[call])
-                worth = if_less(load(aboard, call), load(bar, stop_of[call]), so_far + often, so_far)
-                store(frequency, base + stop_of[call], worth)
+        set_aboard(routes, used, buses, work, base)
         for stop in range(stops):
             store(arriving, stop, load(work.demand, base + stop))
             store(work.waiting, base + stop, zero)
         for _ in range(stops):
             waiting = False
             for stop in range(stops):
-                often = load(frequency, base + stop)
-                passengers = if_less(zero, often, load(arriving, stop), zero)  # none wait at their destination
-                waiting |= any_less(zero, passengers)
-                store(work.waiting, base + stop, load(work.waiting, base + stop) + passengers)
-                store(shares, stop, if_less(zero, often, passengers / often, zero))
-                store(arriving, stop, zero)
+                here = any_less(zero, load(arriving, stop))
+                if here:
+                    often = load(frequency, base + stop)
+                    passengers = if_less(zero, often, load(arriving, stop), zero)  # none wait at their destination
+                    here = any_less(zero, passengers)
+                    store(work.waiting, base + stop, load(work.waiting, base + stop) + passengers)
+                    store(shares, stop, if_less(zero, often, passengers / often, zero))
+                    store(arriving, stop, zero)
+                work.anyone_at[stop] = here
+                waiting |= here
             if not waiting:
                 break
             for route in used:
-                often, riders = each(buses[route] / cycle[route]), zero
+                often, riders, count = each(buses[route] / cycle[route]), zero, 0.0
                 for call in range(first_call[2 * route], first_call[2 * route + 2]):
-                    stop, onward = stop_of[call], load(aboard, call)
-                    staying = if_less(load(leaving, stop), onward - tie, zero, riders)
-                    store(arriving, stop, load(arriving, stop) + (riders - staying))
-                    riders = if_less(onward, load(bar, stop), staying + often * load(shares, stop), staying)
-                    store(carried, call, load(carried, call) + riders)
-    for route in used:
-        for call in range(first_call[2 * route], first_call[2 * route + 2]):
-            work.load[call] = total(load(carried, call))
+                    stop = stop_of[np.uint64(call)]
+                    if count > 0.0:
+                        off, onward = load(leaving, stop), load(aboard, call) - tie
+                        if any_less(if_less(zero, riders, off, onward), onward):
+                            store(arriving, stop, load(arriving, stop) + if_less(off, onward, riders, zero))
+                            riders = if_less(off, onward, zero, riders)
+                            count = total(riders)
+                    if work.anyone_at[np.uint64(stop)] and any_less(load(aboard, call), load(bar, stop)):
+                        boarding = riders + often * load(shares, stop)
+                        riders = if_less(load(aboard, call), load(bar, stop), boarding, riders)
+                        count = total(riders)
+                    carried[np.uint64(call)] += count
