@@ -7,6 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parent.parent
+_LAZY_API = _PACKAGE / "__init__.py"  # names both planners, and loads neither
 _IMPORT = re.compile(r"^\s*from fleetsweep([\w.]*) import (\([^)]*\)|.*)|^\s*(?:from|import) (\w+)", re.MULTILINE)
 # Libraries whose release can change a result.
 _LIBRARIES = {"matplotlib", "numba", "numpy", "ortools"}
@@ -29,7 +30,7 @@ def reached_from(action: str) -> tuple[set[Path], set[str]]:
     waiting = [_PACKAGE / "jobs" / f"{action}.py"]
     while waiting:
         path = waiting.pop()
-        if path in files or not path.is_file():
+        if path in files or path == _LAZY_API or not path.is_file():
             continue
         files.add(path)
         if path.suffix != ".py":
@@ -45,5 +46,4 @@ def reached_from(action: str) -> tuple[set[Path], set[str]]:
                     place.with_suffix(".py"),
                     *(place / f"{name}.py" for name in re.findall(r"\w+", names)),
                 ]
-        waiting = [path for path in waiting if path != _PACKAGE / "__init__.py"]
     return files, libraries
