@@ -1,12 +1,10 @@
 """One plan for many demands: the fixed plan, each plan of a timetable, and a hedge."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fleetsweep.arrays import Floats
-from fleetsweep.planning.interface import TIE, Buses, Plan, Planner
-
-Each = Callable[..., Iterable[tuple[Plan, Buses]]]  # `map`, or a pool's
+from fleetsweep.planning.interface import TIE, Buses, Each, Planner
 
 
 @dataclass(frozen=True)

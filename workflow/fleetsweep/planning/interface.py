@@ -1,7 +1,8 @@
 """All that later stages know of a planning model."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from fleetsweep.arrays import Floats
 from fleetsweep.planning.courses import Course, Route
 
 Buses = dict[Route, int]
+Each = Callable[..., Iterable[Any]]  # `map`, or a pool's
 
 # Plans this close, as a share of trip time, are equally good. The one found first stays.
 TIE = 1e-9
@@ -72,8 +74,8 @@ class Planner(Protocol):
     def dynamic_buses(self) -> int:
         """How many may leave the static plan's routes."""
 
-    def plan(self, forecast: Floats, thorough: bool = False) -> Plan:
-        """A model that searches works harder if `thorough`."""
+    def plan(self, forecast: Floats, thorough: bool = False, each: Each = map) -> Plan:
+        """A model that searches works harder if `thorough`, and makes its searches through `each`."""
 
     def fitted(self, buses: Buses, static: Buses) -> Buses:
         """For this fleet, the like of a plan that was made for the fleet whose static plan is `static`."""

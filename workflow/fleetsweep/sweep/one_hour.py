@@ -17,8 +17,7 @@ from fleetsweep.jobs.runs.baselines import Perfect
 from fleetsweep.jobs.runs.kind import Decision, for_forecast
 from fleetsweep.jobs.runs.ladder import SlotPlans, Timetable
 from fleetsweep.jobs.runs.real import for_scenarios
-from fleetsweep.planning.compromise import Each
-from fleetsweep.planning.interface import Model
+from fleetsweep.planning.interface import Each, Model
 from fleetsweep.storage.store import Store
 from fleetsweep.study.demand import hour_text
 from fleetsweep.study.fleets import fleet_sizes
@@ -67,7 +66,7 @@ def plan_hour(config: StudyFile, hour: np.datetime64 | None, source: str) -> Hou
         span = f"{study.facts.data.first_hour} to {study.facts.data.last_hour}"
         raise StudyError(f"The data, from {span}, lacks the real demand at {hour_text(hour)}. Choose a forecast.")
     else:
-        decision, expected = for_forecast(model, hour, real, Perfect.thorough), real[None]
+        decision, expected = for_forecast(model, hour, real, Perfect.thorough, _on_all_cores(model)), real[None]
     return HourPlan(study, model, hour, decision, expected, real, remarks.warnings)
 
 

@@ -9,7 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from fleetsweep.arrays import Floats, Hours
-from fleetsweep.planning.interface import Buses, Model, Planner
+from fleetsweep.planning.interface import Buses, Each, Model, Planner
 
 
 @dataclass(frozen=True)
@@ -74,10 +74,12 @@ class ForecastKind(Kind):
             yield for_forecast(model, hour, untruncated, self.thorough)
 
 
-def for_forecast(model: Model, hour: np.datetime64, untruncated: Floats, thorough: bool = False) -> Decision:
+def for_forecast(
+    model: Model, hour: np.datetime64, untruncated: Floats, thorough: bool = False, each: Each = map
+) -> Decision:
     forecast = np.maximum(untruncated, 0.0)
     planner = model.planner(hour, forecast)
-    plan = planner.plan(forecast, thorough)
+    plan = planner.plan(forecast, thorough, each)
     return Decision(planner, plan.routes, plan.status, plan.gap, plan.trip_minutes, untruncated)
 
 

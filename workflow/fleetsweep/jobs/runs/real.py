@@ -7,8 +7,8 @@ import numpy as np
 
 from fleetsweep.arrays import Floats
 from fleetsweep.jobs.runs.kind import Block, Decision, ForecastKind, spell
-from fleetsweep.planning.compromise import Each, best_on_average
-from fleetsweep.planning.interface import Model
+from fleetsweep.planning.compromise import best_on_average
+from fleetsweep.planning.interface import Each, Model
 from fleetsweep.storage import catalogue, layout
 from fleetsweep.storage.parquet import read_matrices
 

@@ -1,7 +1,7 @@
 """Planning and replay for one hour's fleet."""
 
 import math
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from fleetsweep.arrays import Flags, Floats
 from fleetsweep.planning.compiler import one_compiler_at_a_time
 from fleetsweep.planning.courses import Course
 from fleetsweep.planning.fleet import share_of_buses
-from fleetsweep.planning.interface import TIE, Breakdown, Buses, Flows, Outcome, Plan, Route
+from fleetsweep.planning.interface import TIE, Breakdown, Buses, Each, Flows, Outcome, Plan, Route
 from fleetsweep.planning.lines.effort import THOROUGH, is_cut_short, search_length
 from fleetsweep.planning.lines.kernels.annealing import Schedule, anneal
 from fleetsweep.planning.lines.kernels.moves import Rules
@@ -57,12 +57,12 @@ class LinesPlanner:
         routes = sorted(buses, key=self._network.index.__getitem__)
         return Flows(dict(zip(routes, service.loads(carried), strict=True)), minutes.sum(axis=1))
 
-    def plan(self, forecast: Floats, thorough: bool = False) -> Plan:
+    def plan(self, forecast: Floats, thorough: bool = False, each: Each = map) -> Plan:
         today = self.replay(self.static, forecast)
         if not self.dynamic_buses or today.trip_minutes == 0 or len(self._network.courses) == 1:
             return Plan(self.static, today.trip_minutes, "optimal", 0.0)
         load_search()
-        found = [self._search(forecast, schedule) for schedule in self._schedules(today, thorough)]
+        found = each(partial(self._search, forecast), self._schedules(today, thorough))
         buses = min(found, key=lambda result: result[0])[1]
         minutes = self.replay(buses, forecast).trip_minutes
         if minutes < today.trip_minutes * (1 - TIE):

@@ -7,7 +7,7 @@ import numpy as np
 
 from fleetsweep.arrays import Floats
 from fleetsweep.planning.fleet import Fleet
-from fleetsweep.planning.interface import TIE, Buses, Flows, Outcome, Plan
+from fleetsweep.planning.interface import TIE, Buses, Each, Flows, Outcome, Plan
 from fleetsweep.planning.paper.milp import all_options, choose_with_cp_sat, choose_with_scip
 from fleetsweep.planning.paper.network import Network
 from fleetsweep.planning.paper.screening import Screen, Screened, load_kernels
@@ -57,7 +57,7 @@ class PaperPlanner:
     def breakdown(self, buses: Buses, demand: Floats) -> None:
         """Many flows share the least trip time, and differ in who waits and who rides."""
 
-    def plan(self, forecast: Floats, thorough: bool = False) -> Plan:
+    def plan(self, forecast: Floats, thorough: bool = False, each: Each = map) -> Plan:
         deadline = time.monotonic() + (self._time_limit or np.inf)
         if self.screen is None:
             screened = self._unscreened(self.static, forecast)
