@@ -1,14 +1,22 @@
 """A slot is an hour of the day on one kind of day: the unit in which demand repeats."""
 
+from typing import TypeVar
+
 import numpy as np
 
 from fleetsweep.arrays import Flags, Hours, Ints
 
 DAY_KINDS = ("weekday", "weekend")
+Days = TypeVar("Days", int, Ints)
 
 
 def is_weekend(hours: Hours) -> Flags:
     return ~np.is_busday(hours.astype("datetime64[D]"))
+
+
+def day_of_week(days: Days) -> Days:
+    """Of days since 1970. Monday is 0."""
+    return (days + 3) % 7
 
 
 def hour_of_day(hours: Hours) -> Ints:

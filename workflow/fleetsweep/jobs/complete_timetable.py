@@ -14,7 +14,7 @@ from fleetsweep.jobs.settings import CompleteTimetable
 from fleetsweep.outputs.plans.naming import RouteNames
 from fleetsweep.outputs.plans.record import Allotment, Day, Period, PlannedRoute, WeekPlan
 from fleetsweep.planning.interface import Buses, Flows, Model, Route, RouteLoad
-from fleetsweep.slots import DAY_KINDS, hour_of_day, slot_at
+from fleetsweep.slots import DAY_KINDS, day_of_week, hour_of_day, slot_at
 from fleetsweep.storage import catalogue
 from fleetsweep.storage.parquet import read_frame
 from fleetsweep.storage.store import Output
@@ -94,7 +94,7 @@ class _Week:
     def _demands(self, weekdays: tuple[int, ...], hour: np.datetime64) -> tuple[Floats, bool]:
         """Of the study's last such hours; or if it has none, of history's."""
         study, days = self._study, self._study.hours.astype("datetime64[D]")
-        alike = np.isin((days.astype(np.int64) + 3) % 7, weekdays) & (hour_of_day(study.hours) == slot_at(hour) % 24)
+        alike = np.isin(day_of_week(days.astype(np.int64)), weekdays) & (hour_of_day(study.hours) == slot_at(hour) % 24)
         studied = alike & (study.hours >= study.start) & (days <= np.datetime64(study.facts.end))
         chosen = studied if studied.any() else alike & (study.hours < study.start)
         return study.demand[np.flatnonzero(chosen)[-_DAYS_SHOWN:]], not studied.any()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetsweep.planning.courses import Course
+from fleetsweep.slots import day_of_week
 
 TO_BE_SIZED = -1
 DayOfBuses = list[tuple[int, ...]]  # [hour of the day][line]
@@ -23,7 +24,7 @@ class LineSystem:
 
     def buses_at(self, hour: np.datetime64) -> tuple[int, ...]:
         day, clock = divmod(int(hour.astype("datetime64[h]").astype(np.int64)), 24)
-        return self.dated_buses.get(str(np.datetime64(day, "D")), self.usual_buses[(day + 3) % 7])[clock]
+        return self.dated_buses.get(str(np.datetime64(day, "D")), self.usual_buses[day_of_week(day)])[clock]
 
     @property
     def needs_sizing(self) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetsweep.arrays import Flags, Ints
+from fleetsweep.slots import day_of_week
 from fleetsweep.study.gtfs.feed import WEEKDAYS, Feed
 
 _MOST_DAYS = 3 * 366  # a service that runs "until 2099" counts for no longer than this
@@ -18,8 +19,7 @@ class Calendar:
     running: dict[str, Flags]  # by service, for each of those days
 
     def weekdays(self) -> Ints:
-        """Monday is 0."""
-        return (self.days + 3) % 7
+        return day_of_week(self.days)
 
 
 def read_calendar(feed: Feed) -> Calendar:

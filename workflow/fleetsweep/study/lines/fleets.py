@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from fleetsweep.arrays import Flags, Floats, Hours, Ints
+from fleetsweep.slots import day_of_week
 from fleetsweep.study.gtfs.timetable import Timetable
 from fleetsweep.study.gtfs.trips import departures
 from fleetsweep.study.lines.branches import Branch
@@ -80,7 +81,7 @@ class TimetableFleets:
         return self._has_calendar and bool(self._days[0] <= day <= self._days[-1])
 
     def _services(self, day: int) -> Flags:
-        return self._running[self._days == day].any(axis=0) if self._covers(day) else self._usual[(day + 3) % 7]
+        return self._running[self._days == day].any(axis=0) if self._covers(day) else self._usual[day_of_week(day)]
 
     def _usual_services(self, days: Flags, services: int) -> Flags:
         """Those that run together on most of these days."""
