@@ -13,7 +13,8 @@ from fleetsweep.config.loading import load_study_file
 from fleetsweep.errors import StudyError
 from fleetsweep.outputs.cautions import of_short_workings
 from fleetsweep.outputs.plans.naming import RouteNames, moves_between
-from fleetsweep.outputs.wording import number
+from fleetsweep.outputs.wording import bus_count, number
+from fleetsweep.planning.courses import longest_first
 from fleetsweep.study.demand import hour_text
 from fleetsweep.sweep.one_hour import HourPlan, plan_hour
 
@@ -85,7 +86,7 @@ def _answer(found: HourPlan, overflow_minutes: float) -> Answer:
                 "today_buses": today.get(route, 0),
                 "headway_minutes": model.course(route).cycle(model.layover_minutes) / buses[route],
             }
-            for route in sorted(buses, key=lambda route: (-len(route), route))
+            for route in longest_first(buses)
         ],
         "moves": [
             {"buses": move.buses, "from": names.phrase(move.giver), "to": names.phrase(move.taker)}
@@ -99,11 +100,11 @@ def _answer(found: HourPlan, overflow_minutes: float) -> Answer:
 
 def _in_words(answer: Answer) -> str:
     lines = [
-        f"{answer['hour']}, from {answer['forecast']}: {_buses(answer['fleet_size'])} of capacity "
+        f"{answer['hour']}, from {answer['forecast']}: {bus_count(answer['fleet_size'])} of capacity "
         f"{answer['capacity']}, "
         f"{100 * answer['dynamic_share']:g}% of them free to change route.",
         "",
-        *(f"Move {_buses(move['buses'])} from {move['from']} to {move['to']}." for move in answer["moves"]),
+        *(f"Move {bus_count(move['buses'])} from {move['from']} to {move['to']}." for move in answer["moves"]),
     ]
     if not answer["moves"]:
         lines.append(f"Change nothing: no better plan than {answer['against']} was found.")
@@ -117,10 +118,6 @@ def _in_words(answer: Answer) -> str:
     ]
     lines += [f"\nThe plan's status is {answer['status']}: it is not proven best."] * (answer["status"] != "optimal")
     return "\n".join([*lines, *(f"Warning: {warning}" for warning in answer["warnings"])])
-
-
-def _buses(count: int) -> str:
-    return "1 bus" if count == 1 else f"{count} buses"
 
 
 def _saving(outcome: Answer) -> str:

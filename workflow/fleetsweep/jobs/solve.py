@@ -12,6 +12,7 @@ from fleetsweep.jobs.job import Job
 from fleetsweep.jobs.models import load_solvers, open_model
 from fleetsweep.jobs.runs.kind import Block, Decision
 from fleetsweep.jobs.runs.settings import Solve
+from fleetsweep.planning.courses import longest_first
 from fleetsweep.storage import catalogue, layout
 from fleetsweep.storage.parquet import read_matrices, write_table
 from fleetsweep.storage.run_file import WORSE_OFF_MINUTES, job_schema
@@ -46,12 +47,13 @@ def warm_up(model: str) -> None:
 
 def _replayed(decision: Decision, demand: Floats, stops: list[str]) -> Row:
     buses = decision.routes
-    longest_first = sorted(buses, key=lambda route: (-len(route), route))
     return vars(decision.planner.replay(buses, demand)) | {
         "passengers": float(demand.sum()),
         "fleet_size": sum(buses.values()),
         "dynamic_buses": decision.planner.dynamic_buses,
-        "plan": [{"stations": [stops[stop] for stop in route], "buses": buses[route]} for route in longest_first],
+        "plan": [
+            {"stations": [stops[stop] for stop in route], "buses": buses[route]} for route in longest_first(buses)
+        ],
         "planned_minutes": decision.planned_minutes,
         "status": decision.status,
         "gap": decision.gap,

@@ -8,6 +8,7 @@ import pandas as pd
 from fleetsweep.config.schema import Analysis
 from fleetsweep.measures.evidence import ERROR_AXES
 from fleetsweep.measures.ladder import forecast_step
+from fleetsweep.outputs.wording import bus_count
 from fleetsweep.study.facts import Facts
 
 SYNTHETIC = "Synthetic city: made-up demand, which says nothing about any real network."
@@ -75,7 +76,7 @@ class Results:
     @property
     def best_fleet_name(self) -> str:
         best = self.best_fleet
-        buses = "1 bus" if best.fleet_size == 1 else f"{best.fleet_size} buses"
+        buses = bus_count(best.fleet_size)
         if (
             self.facts.today
             and len({sum(buses) for buses in zip(*(line.buses or [] for line in self.facts.today.lines), strict=False)})

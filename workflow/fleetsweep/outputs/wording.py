@@ -18,6 +18,10 @@ def count(value: float) -> str:
     return f"{value:,.1f}".removesuffix(".0")
 
 
+def bus_count(buses: int) -> str:
+    return "1 bus" if buses == 1 else f"{buses} buses"
+
+
 def money(value: float, _digits: int = 0) -> str:
     """To three significant figures: the estimate bears no more."""
     return number(float(f"{value:.3g}"), 0)

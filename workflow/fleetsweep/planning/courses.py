@@ -1,10 +1,16 @@
 """A route with its times."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, Self
 
 Route = tuple[int, ...]
+
+
+def longest_first(routes: Iterable[Route]) -> list[Route]:
+    """The order in which a plan lists its routes."""
+    return sorted(routes, key=lambda route: (-len(route), route))
 
 
 @dataclass(frozen=True)
