@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterable, Sequence
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,6 +16,7 @@ from fleetsweep.outputs.positions import positions
 from fleetsweep.outputs.results import Results
 
 _MOST_NUMBERED = 12
+_LEADER = {"arrowstyle": "-", "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0}  # from a name to its dot
 
 
 def shortened(text: str, most: int) -> str:
@@ -81,9 +83,14 @@ class Map:
                     clearance if point[1] >= middle[1] else -clearance - 5,
                 )
                 box = {"facecolor": "white", "alpha": 0.75, "pad": 0.5, "linewidth": 0}
-                axes.annotate(
-                    text, point, (0, rise), textcoords="offset points", ha="center", fontsize=7.5, bbox=box, zorder=5
-                )
+                look: dict[str, Any] = {
+                    "ha": "center",
+                    "fontsize": 7.5,
+                    "bbox": box,
+                    "arrowprops": _LEADER,
+                    "zorder": 5,
+                }
+                axes.annotate(text, point, (0, rise), textcoords="offset points", **look)
 
     def draw_gains(self, axes: Axes, minutes: Floats, riders: Floats, clearance: float = 8) -> None:
         """Names the stations that gain and lose most, and then the ends of lines."""
