@@ -337,7 +337,9 @@ class Network(Section):
     )
     coordinates: CoordinateFile | None = Field(
         default=None,
-        description="A `station,latitude,longitude` table. Beside another source, it serves the map only.",
+        description=(
+            "A `station,latitude,longitude` table. Beside another source, it places the stations in maps and exports."
+        ),
     )
     speed_kmh: float = Field(default=20.0, gt=0, description="Bus speed, for times from `coordinates`.")
     detour_factor: float = Field(default=1.3, ge=1, description="Road distance ÷ great-circle distance, likewise.")

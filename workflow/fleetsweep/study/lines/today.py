@@ -153,7 +153,8 @@ class Today:
             )
         if unseen := len(calling.keys() - set(range(len(self._stations)))):
             self._remarks.warn(
-                f"The lines call at {unseen:,} stops that are not among the study's stations. Riders to and from those "
+                f"Of the stops that the lines call at, the study's stations leave out {unseen:,}. Riders to and "
+                "from those "
                 "are not counted, so a plan may take buses that they need."
             )
         return [*range(len(self._stations)), *others]
