@@ -4,10 +4,11 @@ import sys
 import time
 from itertools import product
 from pathlib import Path
+from statistics import median
 
 import pandas as pd
 
-from benchmarks.common import ROOT, bengaluru
+from benchmarks.common import ROOT, bengaluru, timed
 from benchmarks.grid import changed_tables, job_costs, run_study
 from fleetsweep.config.loading import load_study_file
 from fleetsweep.config.schema import StudyFile
@@ -16,6 +17,7 @@ from fleetsweep.planning.lines.planner import load_search
 from fleetsweep.planning.lines.settings import LinesSettings
 from fleetsweep.storage import layout
 from fleetsweep.storage.parquet import read_matrices
+from fleetsweep.study.demand import hour_text
 
 
 def seconds_a_plan(results: Path, config: StudyFile) -> float:
@@ -28,6 +30,17 @@ def seconds_a_plan(results: Path, config: StudyFile) -> float:
         for hour, demand in zip(hours, demands, strict=True):
             model.planner(hour).plan(demand)
     return (time.perf_counter() - start) / len(fleets) / len(hours)
+
+
+def seconds_to_answer(results: Path, config: StudyFile) -> dict[str, float]:
+    """`fleetsweep plan` for the busiest study hour, from its start to its end, as the median of five runs."""
+    hours, demands = read_matrices(results / layout.STUDY_HOURS)
+    hour = hour_text(hours[demands.sum(axis=(1, 2)).argmax()])
+    command = [Path(sys.executable).with_name("fleetsweep"), "plan", results.with_name("study.yaml"), "--hour", hour]
+    return {
+        name: round(median(timed(*command, "--forecast", name)[0] for _ in range(5)), 1)
+        for name in (*(forecast.label for forecast in config.forecasts), "timetable", "perfect")
+    }
 
 
 def main(also_on_one_core: bool) -> None:
@@ -43,6 +56,7 @@ def main(also_on_one_core: bool) -> None:
         costs = job_costs(results)
         print(f"{name}: {seconds:.0f} s, largest process {max(megabytes, costs.mb.max()):.0f} MB")
         print(f"one plan, over the study hours and fleets: a mean of {seconds_a_plan(results, config):.3f} s")
+        print(f"seconds for `fleetsweep plan` in the busiest hour: {seconds_to_answer(results, config)}")
         print(
             costs.round(1).to_string(),
             pd.read_parquet(results / "tables/search_error.parquet").to_string(),
