@@ -10,8 +10,9 @@ from fleetsweep.planning.lines.model import LinesModel
 from fleetsweep.planning.lines.settings import LinesSettings
 from fleetsweep.study.prepare import prepare_study
 from fleetsweep.sweep.duration import warnings_ahead
+from running import run_in_process
 from tables import write
-from town import LINES, NAMES, town_config, town_trips
+from town import LINES, NAMES, town_config, town_trips, write_town
 
 WEDNESDAY = np.datetime64("2024-03-13T08")
 
@@ -142,6 +143,26 @@ def test_a_feed_gives_lines_branches_and_each_hours_buses(tmp_path):
     closed |= (trips.hour.dt.hour == 12) & ~trips.hour.isin(study.hours.astype("datetime64[us]"))
     assert study.demand.sum() <= trips.trips[~closed].sum() < trips.trips.sum()
     assert f"{trips.trips.sum() - study.demand.sum():,.0f} trips" in study.facts.warnings[0]
+
+
+@pytest.mark.parametrize("short_workings", [False, True])
+def test_a_gain_that_short_workings_may_already_have_is_not_promised(tmp_path, short_workings):
+    busiest = "East Centre" if short_workings else "East Centre North South"
+    write_feed(
+        tmp_path,
+        [("A", "week", "East Centre North South", range(360, 840, 10)), ("A", "week", busiest, range(365, 840, 10))],
+    )
+    network = {"lines": "gtfs", "gtfs": "feed", "travel_times": None}
+    study = write_town(tmp_path, network=network, study={"hours": 12}, grid={"capacities": [20]})
+    trips = town_trips()
+    trips.assign(trips=1 + 300 * ((trips.origin == "East") & (trips.destination == "Centre"))).to_csv(
+        tmp_path / "trips.csv", index=False
+    )
+    run_in_process(study)
+    answer = (tmp_path / "results/answer.txt").read_text()
+    assert "of the saving is the overflow charge" in answer
+    assert ("pays in the model, but today's short workings" if short_workings else "pays here") in answer.split("\n")[0]
+    assert ("Warning: Today's timetable has short workings" in answer) == short_workings
 
 
 @pytest.mark.parametrize("city", ["bengaluru", "bart"])

@@ -39,6 +39,9 @@ def _what_to_do(results: Results, advice: Advice) -> str:
     where = "in the synthetic city" if results.facts.synthetic else "here"
     fleets, step = len(results.tables["gain_split"]), advice.step
     fleet = results.best_fleet_name + (f" (the best of {fleets} fleets tried)" if fleets > 1 else "")
+    rests_on_crowding = step.overflow_gain_minutes > step.weighted_gain_minutes / 2
+    if advice.verdict == PAYS and rests_on_crowding and results.lacks_short_workings:
+        where = "in the model, but today's short workings may already have most of that gain"
     if advice.verdict == PAYS and step.kind == "fixed":
         return f"Changing the routes pays {where}: run the best fixed plan all day, with {fleet}."
     if advice.verdict == PAYS:

@@ -49,10 +49,15 @@ class Results:
         return bool(self.steps.weighted_gain_percent_high.perfect < NEGLIGIBLE_PERCENT)
 
     @property
+    def lacks_short_workings(self) -> bool:
+        """Whether the static service has clearly fewer departures on some busiest link than the real timetable."""
+        return bool(self.facts.today and any(line.understated_peak for line in self.facts.today.lines))
+
+    @property
     def baseline(self) -> str:
         if not self.facts.today:
             return "the paper's baseline of one all-stops route, which is not today's service"
-        if any(line.understated_peak for line in self.facts.today.lines):
+        if self.lacks_short_workings:
             return "today's lines run from end to end, without today's short workings (see the warning)"
         return "today's service"
 
