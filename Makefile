@@ -20,7 +20,7 @@ run: install
 test: install
 	@# The tests start Python hundreds of times, and some machines are set to keep no bytecode.
 	@$(BIN)/python -m compileall -q workflow
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m "not slow"
+	$(BIN)/pytest --numprocesses 3 --dist worksteal -m "not slow"
 
 lint: install
 	$(BIN)/ruff check .

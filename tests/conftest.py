@@ -4,6 +4,10 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from fleetsweep.garbage import collect_seldom
+
+collect_seldom()
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or each process of each worker starts a thread for every core
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")
 

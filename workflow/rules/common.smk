@@ -8,8 +8,10 @@ sys.path.insert(0, str(Path(str(workflow.current_basedir)).parent))
 
 from fleetsweep.binding.graph import graph_of
 from fleetsweep.config.schema import DISTRIBUTIONS
+from fleetsweep.garbage import collect_seldom
 from fleetsweep.storage import catalogue, layout
 
+collect_seldom()
 graph = graph_of(workflow, config)
 RESULTS = graph.results
 ENVIRONMENT = "../../envs/fleetsweep.yaml"

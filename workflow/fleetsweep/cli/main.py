@@ -1,14 +1,13 @@
 """The command line."""
 
 import argparse
-import atexit
-import gc
 import io
 import os
 import sys
 from pathlib import Path
 
 from fleetsweep.errors import StudyError
+from fleetsweep.garbage import collect_seldom
 from fleetsweep.version import VERSION
 
 
@@ -45,15 +44,9 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _start_and_end_quickly() -> None:
-    """For a process that is our own, and lasts seconds."""
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, and slow the searches
-    gc.set_threshold(1_000_000)  # by default the collector keeps walking the libraries while they load
-    atexit.register(gc.freeze)  # and walks them again at the end
-
-
 def main(arguments: list[str] | None = None) -> int:
     chosen = _parser().parse_args(arguments)
+    collect_seldom()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack a station's letters
     # Each command imports what it needs, so that --help is instant.
@@ -67,8 +60,7 @@ def main(arguments: list[str] | None = None) -> int:
 
             check(chosen.study)
         elif chosen.command == "plan":
-            if arguments is None:
-                _start_and_end_quickly()
+            os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, and slow the searches
             from fleetsweep.cli.plan import plan
 
             plan(chosen.study, chosen.hour, chosen.forecast, chosen.capacity, chosen.share, chosen.json)

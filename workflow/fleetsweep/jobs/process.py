@@ -1,12 +1,12 @@
 """A process that runs one job."""
 
-import gc
 import sys
 import time
 import traceback
 from pathlib import Path
 
 from fleetsweep.errors import StudyError
+from fleetsweep.garbage import collect_seldom
 from fleetsweep.jobs.job import Job
 from fleetsweep.jobs.usage import record_usage
 
@@ -25,7 +25,7 @@ def travel_light() -> None:
 
 def run_job() -> int:
     """Runs the job that standard input describes, and returns the exit status."""
-    gc.set_threshold(200_000)  # by default the collector keeps walking the libraries while they load
+    collect_seldom()
     began = time.monotonic()
     try:
         with open(0, encoding="utf-8", closefd=False) as description:
