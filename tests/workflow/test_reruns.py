@@ -94,6 +94,7 @@ def test_new_content_of_the_same_size_and_date_is_seen_without_snakemakes_record
     assert kinds(rerun(town, tmp_path)) == PREPARE | ALL
 
 
+@pytest.mark.slow
 def test_a_changed_forecast_file_solves_only_its_own_jobs(town, tmp_path):
     edit_study(town, forecasts=["mine.csv"])
     for factor in (1, 2):
@@ -143,6 +144,7 @@ def test_solves_depend_on_all_of_the_planner_and_on_nothing_later():
     assert package / "outputs/report.css" in reached_from("write_report")[0]
 
 
+@pytest.mark.slow
 def test_two_studies_in_one_folder_run_at_once_and_leave_each_other_alone(town):
     before = modified(town / "results")
     runs = [
@@ -167,6 +169,7 @@ def test_results_are_the_same_for_any_cores_and_hours_per_job(town, tmp_path):
     assert_same_tables(town / "results", hourly)
 
 
+@pytest.mark.slow
 def test_a_forecast_is_solved_again_only_if_its_values_change(town, tmp_path):
     edit_study(town, forecasts=["last_week", "mine.csv"])
     forecast = town_trips().eval("forecast = trips + 1")
@@ -178,6 +181,7 @@ def test_a_forecast_is_solved_again_only_if_its_values_change(town, tmp_path):
     assert kinds(rerun(town, tmp_path)) == PREPARE | made_again | {"fixed": 1}
 
 
+@pytest.mark.slow
 def test_adding_a_hedge_or_an_error_scale_solves_only_its_own_jobs(town, tmp_path):
     run_in_process(edit_study(town, forecasts=["adaptive"]))
     shutil.rmtree(town / ".snakemake")
