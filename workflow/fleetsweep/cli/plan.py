@@ -101,8 +101,7 @@ def _answer(found: HourPlan, overflow_minutes: float) -> Answer:
 def _in_words(answer: Answer) -> str:
     lines = [
         f"{answer['hour']}, from {answer['forecast']}: {bus_count(answer['fleet_size'])} of capacity "
-        f"{answer['capacity']}, "
-        f"{100 * answer['dynamic_share']:g}% of them free to change route.",
+        f"{answer['capacity']}, {100 * answer['dynamic_share']:g}% of them free to change route.",
         "",
         *(f"Move {bus_count(move['buses'])} from {move['from']} to {move['to']}." for move in answer["moves"]),
     ]

@@ -16,8 +16,7 @@ def about_text(results: Results, placed: bool, agency: dict[str, str]) -> str:
     lines = [
         f"This is the timetable for {results.best_fleet_name}. It was chosen on history alone, and needs no live data.",
         "In the study hours it saves the average passenger "
-        f"{with_interval(step, 'weighted_gain_minutes', ' minutes')}, "
-        f"against {results.baseline}.",
+        f"{with_interval(step, 'weighted_gain_minutes', ' minutes')}, against {results.baseline}.",
         *([] if step.weighted_gain_minutes_low > 0 else ["That is no clear gain, so the study does not advise it."]),
         "Buses are taken to change route at once and at no cost. Check turning places and crews before you run it.",
         *(f"Warning: {warning}" for warning in warnings(results)),

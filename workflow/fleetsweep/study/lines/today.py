@@ -154,8 +154,7 @@ class Today:
         if unseen := len(calling.keys() - set(range(len(self._stations)))):
             self._remarks.warn(
                 f"Of the stops that the lines call at, the study's stations leave out {unseen:,}. Riders to and "
-                "from those "
-                "are not counted, so a plan may take buses that they need."
+                "from those are not counted, so a plan may take buses that they need."
             )
         return [*range(len(self._stations)), *others]
 
@@ -233,8 +232,7 @@ class Today:
             say = self._remarks.warn if lost > 0.01 * before.sum() else self._remarks.note
             say(
                 f"{lost:,.0f} trips ({lost / before.sum():.2%}) have no way on the lines that run in their hour, "
-                "most at "
-                f"{hour_text(demand.hours[(before - after).argmax()])}. They are left out of every plan alike."
+                f"most at {hour_text(demand.hours[(before - after).argmax()])}. They are left out of every plan alike."
             )
         return replace(demand, hours=demand.hours[after > 0], trips=trips if after.all() else trips[after > 0])
 
