@@ -30,7 +30,8 @@ def test_planner_equals_exhaustive_search(seed):
 
 @pytest.mark.parametrize("seed", range(1000, 1040))
 def test_planner_equals_the_unscreened_milp(seed):
-    assert difference(seed, *[(3, 30), (4, 12), (5, 5)][seed % 3]) < 1e-6
+    share, proven = difference(seed, *[(3, 30), (4, 12), (5, 5)][seed % 3])
+    assert proven and share < 1e-6
 
 
 @pytest.mark.parametrize("seed", [0, 8, 16])
