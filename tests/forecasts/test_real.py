@@ -124,6 +124,9 @@ def test_a_missing_hour_or_station_is_an_error(study, tmp_path):
     table[table.hour != "2024-03-10 08:00"].to_csv(path, index=False)
     with pytest.raises(StudyError, match="lacks 1 of the study hours: '2024-03-10 08:00'"):
         forecast(str(path), study)
+    table.assign(destination=table.destination.where(table.hour != "2024-03-10 08:00", table.origin)).to_csv(path)
+    with pytest.raises(StudyError, match=r"lacks 1 .* needs a row between two of the study's stations"):
+        forecast(str(path), study)
     table.replace("Centre", "Center").to_csv(path, index=False)
     with pytest.raises(StudyError, match=r"no row for 'Centre'\. Did you mean 'Center'"):
         forecast(str(path), study)

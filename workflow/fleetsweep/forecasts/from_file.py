@@ -12,6 +12,8 @@ from fleetsweep.spelling.names import station_key
 from fleetsweep.study.demand import hour_text
 from fleetsweep.study.record import Study
 
+_EVERY_HOUR = "Each hour needs a row between two of the study's stations, even if it says 0."
+
 
 class FileForecast:
     """With a `sample` column, the forecast is the mean of the samples."""
@@ -44,11 +46,11 @@ class FileForecast:
             if len(missing := np.setdiff1d(hours, present)):
                 sample = "" if label is None else f" in sample {label!r}"
                 if len(hours) == 1:
-                    raise StudyError(f"{self._file} has no row for {hour_text(hours[0])}{sample}. Add that hour.")
+                    raise StudyError(f"{self._file} has no row for {hour_text(hours[0])}{sample}. {_EVERY_HOUR}")
                 raise StudyError(
                     f"{self._file} lacks {len(missing)} of the study hours{sample}: "
                     f"{listed(map(hour_text, missing), 4)}. "
-                    f"Forecast every hour from {facts.start} to {facts.end}; write a row of 0 for no trips."
+                    f"Forecast every hour from {facts.start} to {facts.end}. {_EVERY_HOUR}"
                 )
         if negative := int((self.samples_at(hours) < 0).sum()):
             self._remarks.note(f"{self._key}: {negative:,} negative values are planned for as zero.")
