@@ -1,11 +1,13 @@
 """Whole studies from real files."""
 
+import re
 import shutil
+import sys
 
 import pandas as pd
 import pytest
 
-from running import ROOT, run_in_process, table
+from running import FLEETSWEEP, ROOT, command, run_in_process, table
 from town import edit_study
 
 
@@ -42,3 +44,15 @@ def test_ecobici_from_its_raw_files(tmp_path, external):
     )
     run_in_process(tmp_path / "study.yaml")
     assert len(table(tmp_path, "runs")) == 20 and table(tmp_path, "summary").minutes_per_passenger[0] > 0
+
+
+@pytest.mark.slow
+def test_the_tutorials_study_accepts_the_tutorials_forecast(tmp_path, external):
+    blocks = re.findall(r"```\w*\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
+    settings, script = (next(block for block in blocks if word in block) for word in ("aliases", "mine.parquet"))
+    for name in ("stationpair-hourly.parquet", "gtfs.zip"):
+        (tmp_path / name).symlink_to(external / "data/bengaluru" / name)
+    (tmp_path / "study.yaml").write_text(settings)
+    command(sys.executable, "-c", "\n".join(script.splitlines()[1:-1]), cwd=tmp_path)
+    edit_study(tmp_path, forecasts=["mine.parquet"])
+    assert "forecasts[mine]: scaled by 1" in command(*FLEETSWEEP, "check", "study.yaml", cwd=tmp_path)
