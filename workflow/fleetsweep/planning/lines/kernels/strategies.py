@@ -22,14 +22,8 @@ def set_labels(routes: Routes, used: Ints, buses: Ints, work: Work) -> float:
     its old one. Labels only fall, and stop falling when they are optimal.
     """
     first_call, stop_of, ride, cycle, stops, _ = routes
-    label, frequency, change, bar, leaving, sums = (
-        work.label,
-        work.frequency,
-        work.change,
-        work.bar,
-        work.leaving,
-        work.sums,
-    )
+    label, change, bar, leaving = work.label, work.change, work.bar, work.leaving
+    frequency, sums = work.shares, work.sums  # of the runs that beat each stop's old label
     zero, never, tie, minutes = each(0.0), each(np.inf), each(TIE_MINUTES), each(0.0)
     for block in range(work.blocks):
         base = block * stops
@@ -38,13 +32,13 @@ def set_labels(routes: Routes, used: Ints, buses: Ints, work: Work) -> float:
         for lane in range(LANES):
             if work.ends[block * LANES + lane] >= 0:
                 label[base + work.ends[block * LANES + lane], lane] = 0.0
+        for stop in range(stops):
+            store(bar, stop, load(label, base + stop) - tie)
+            store(leaving, stop, load(label, base + stop) + load(change, base + stop))
+            store(frequency, stop, zero)
+            store(sums, stop, zero)
         falling = True
         while falling:
-            for stop in range(stops):
-                store(bar, stop, load(label, base + stop) - tie)
-                store(leaving, stop, load(label, base + stop) + load(change, base + stop))
-                store(frequency, base + stop, zero)
-                store(sums, stop, zero)
             for route in used:
                 often = each(buses[route] / cycle[route])
                 for run in range(2 * route, 2 * route + 2):
@@ -54,14 +48,20 @@ def set_labels(routes: Routes, used: Ints, buses: Ints, work: Work) -> float:
                         aboard = if_less(off, aboard, off, aboard) + each(ride[np.uint64(call)])
                         worth = load(bar, on)
                         if any_less(aboard, worth):
-                            so_far, weighed = load(frequency, base + on), load(sums, on)
-                            store(frequency, base + on, if_less(aboard, worth, so_far + often, so_far))
+                            so_far, weighed = load(frequency, on), load(sums, on)
+                            store(frequency, on, if_less(aboard, worth, so_far + often, so_far))
                             store(sums, on, if_less(aboard, worth, weighed + often * aboard, weighed))
             falling = False
             for stop in range(stops):
-                old, new = load(label, base + stop), (each(0.5) + load(sums, stop)) / load(frequency, base + stop)
-                falling |= any_less(new, old - each(_SETTLED_MINUTES))
-                store(label, base + stop, if_less(new, old, new, old))
+                old, new = load(label, base + stop), (each(0.5) + load(sums, stop)) / load(frequency, stop)
+                store(frequency, stop, zero)
+                store(sums, stop, zero)
+                if any_less(new, old):
+                    falling |= any_less(new, old - each(_SETTLED_MINUTES))
+                    least = if_less(new, old, new, old)
+                    store(label, base + stop, least)
+                    store(bar, stop, least - tie)
+                    store(leaving, stop, least + load(change, base + stop))
         for row in range(base, base + stops):
             passengers = load(work.demand, row)
             minutes = minutes + if_less(zero, passengers, passengers * load(label, row), zero)
