@@ -6,5 +6,5 @@ import gc
 
 def collect_seldom() -> None:
     """By default it keeps walking the libraries' objects while they load, and walks them again at the exit."""
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)

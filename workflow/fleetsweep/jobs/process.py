@@ -3,6 +3,8 @@
 import sys
 import time
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from fleetsweep.errors import StudyError
@@ -19,8 +21,13 @@ class _WithoutExtras:
             raise ModuleNotFoundError(name=name)
 
 
-def travel_light() -> None:
-    sys.meta_path.insert(0, _WithoutExtras())
+@contextmanager
+def travelling_light() -> Iterator[None]:
+    sys.meta_path.insert(0, finder := _WithoutExtras())
+    try:
+        yield
+    finally:
+        sys.meta_path.remove(finder)
 
 
 def run_job() -> int:
@@ -30,9 +37,8 @@ def run_job() -> int:
     try:
         with open(0, encoding="utf-8", closefd=False) as description:
             job = Job.from_json(description.read())
-        if job.settings.action == "solve":
-            travel_light()
-        job.run()
+        with travelling_light() if job.settings.action == "solve" else nullcontext():
+            job.run()
         record_usage(Path(job.folder, "benchmarks", f"{job.name}.tsv"), time.monotonic() - began)
     except StudyError as error:
         print(error, file=sys.stderr)

@@ -16,7 +16,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from fleetsweep.jobs.launch import STARTED
-from fleetsweep.jobs.process import run_job, travel_light
+from fleetsweep.jobs.process import run_job, travelling_light
 
 
 def serve(descriptor: int, model: str) -> int:
@@ -40,8 +40,8 @@ def serve(descriptor: int, model: str) -> int:
 def _warm_up(model: str) -> None:
     """At the first job, so that a run which solves nothing pays nothing."""
     gc.disable()
-    travel_light()
-    import_module("fleetsweep.jobs.solve").warm_up(model)
+    with travelling_light():
+        import_module("fleetsweep.jobs.solve").warm_up(model)
     gc.freeze()  # or the collector would make each job copy every page
     gc.enable()
 

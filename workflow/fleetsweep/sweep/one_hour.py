@@ -12,7 +12,8 @@ from fleetsweep.config.schema import FORECASTERS, Forecast, StudyFile
 from fleetsweep.errors import StudyError, did_you_mean, listed
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.forecasts.real import real_forecast
-from fleetsweep.jobs.models import open_model
+from fleetsweep.jobs.models import load_solvers, open_model
+from fleetsweep.jobs.process import travelling_light
 from fleetsweep.jobs.runs.baselines import Perfect
 from fleetsweep.jobs.runs.kind import Decision, for_forecast
 from fleetsweep.jobs.runs.ladder import SlotPlans, Timetable
@@ -50,6 +51,8 @@ def plan_hour(config: StudyFile, hour: np.datetime64 | None, source: str) -> Hou
     cell = Cell(kind, config.grid.capacities[0], config.grid.dynamic_shares[0])
     sizes = {} if study.lines else fleet_sizes(config, study.facts.heaviest_link_load)
     model = open_model(folder, model_settings(config, cell, sizes))[0]
+    with travelling_light():
+        load_solvers("lines" if study.lines else "paper")
     if not model.planner(hour).static:
         raise StudyError(
             f"Today's lines run no buses at {hour_text(hour)}, so there are none to plan. Choose another hour."
@@ -112,4 +115,5 @@ def _from_forecast(
 
 
 def _on_all_cores(model: Model) -> Each:
-    return ThreadPoolExecutor(os.cpu_count()).map if model.plans_side_by_side else map
+    """With more threads than cores, so that none idles while the last search ends."""
+    return ThreadPoolExecutor(4 * (os.cpu_count() or 1)).map if model.plans_side_by_side else map
