@@ -115,5 +115,4 @@ def _from_forecast(
 
 
 def _on_all_cores(model: Model) -> Each:
-    """With more threads than cores, so that none idles while the last search ends."""
-    return ThreadPoolExecutor(4 * (os.cpu_count() or 1)).map if model.plans_side_by_side else map
+    return ThreadPoolExecutor(os.cpu_count()).map if model.plans_side_by_side else map
