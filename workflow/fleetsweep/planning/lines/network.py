@@ -16,6 +16,7 @@ from fleetsweep.planning.lines.kernels.problem import Routes
 KERNELS = Path(__file__).with_name("kernels")
 NO_DETAILS = np.empty((0, 0, 0))
 _MOST_ALIKE = 32
+_ROWS_AT_ONCE = 32  # few enough to stay in the processor's cache
 
 
 class LineNetwork:
@@ -42,9 +43,9 @@ class LineNetwork:
             calls_at[place, [*course.out.stops, *course.back.stops]] = 1
         kept, sizes = min(_MOST_ALIKE, max(1, count - 1)), calls_at.sum(axis=1)
         rows = []
-        for first in range(0, count, 512):
-            shared = calls_at[first : first + 512] @ calls_at.T  # small whole numbers, and so exact
-            likeness = (2**20 * shared / (sizes[first : first + 512, None] + sizes - shared)).astype(np.int64)
+        for first in range(0, count, _ROWS_AT_ONCE):
+            shared = calls_at[first : first + _ROWS_AT_ONCE] @ calls_at.T  # small whole numbers, and so exact
+            likeness = (2**20 * shared / (sizes[first : first + _ROWS_AT_ONCE, None] + sizes - shared)).astype(np.int64)
             np.fill_diagonal(likeness[:, first:], -1)
             ranks = np.arange(count) - likeness * count  # no two equal, so that every processor sorts them alike
             rows.append(np.sort(np.partition(ranks, kept - 1)[:, :kept]) % count)
