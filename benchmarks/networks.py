@@ -1,10 +1,10 @@
 """The two examples of the lines model, from nothing, on 2 cores. With `1`, also on one core, to compare the tables."""
 
+import json
 import sys
 import time
 from itertools import product
 from pathlib import Path
-from statistics import median
 
 import pandas as pd
 
@@ -32,14 +32,18 @@ def seconds_a_plan(results: Path, config: StudyFile) -> float:
     return (time.perf_counter() - start) / len(fleets) / len(hours)
 
 
-def seconds_to_answer(results: Path, config: StudyFile) -> dict[str, float]:
-    """`fleetsweep plan` for the busiest study hour, from its start to its end, as the median of five runs."""
+def seconds_to_answer(results: Path, config: StudyFile) -> dict[str, list[float]]:
+    """`fleetsweep plan` for the busiest study hour, from its start to its end, five times."""
     hours, demands = read_matrices(results / layout.STUDY_HOURS)
     hour = hour_text(hours[demands.sum(axis=(1, 2)).argmax()])
-    command = [Path(sys.executable).with_name("fleetsweep"), "plan", results.with_name("study.yaml"), "--hour", hour]
+    study, bare = results.with_name("study.yaml"), results.with_name("without-forecasts.yaml")
+    bare.write_text(json.dumps(json.loads(study.read_text()) | {"forecasts": []}))
+    asked = {name: (study, name) for name in (*(one.label for one in config.forecasts), "timetable", "perfect")}
+    asked["the default hedge"] = bare, "adaptive_hedged"
+    command = [Path(sys.executable).with_name("fleetsweep"), "plan", "--hour", hour]
     return {
-        name: round(median(timed(*command, "--forecast", name)[0] for _ in range(5)), 1)
-        for name in (*(forecast.label for forecast in config.forecasts), "timetable", "perfect")
+        label: sorted(round(timed(*command, file, "--forecast", name)[0], 1) for _ in range(5))
+        for label, (file, name) in asked.items()
     }
 
 
