@@ -11,7 +11,7 @@ from fleetsweep.planning.lines.kernels.crowding import overflow, set_tolls
 from fleetsweep.planning.lines.kernels.moves import Rules, is_allowed, list_used, propose, spare
 from fleetsweep.planning.lines.kernels.pricing import set_prices
 from fleetsweep.planning.lines.kernels.problem import Routes, Work, make_work
-from fleetsweep.planning.lines.kernels.strategies import set_labels, set_loads
+from fleetsweep.planning.lines.kernels.strategies import add_loads, set_labels, set_loads
 
 _MEMORY = 2**15
 
@@ -130,12 +130,14 @@ def _value(search: _Search, used: Ints, limit: float) -> float:
     slot = np.int64(code % np.uint64(_MEMORY))
     if search.known[slot] == np.int64(code) and (search.is_exact[slot] or search.minutes[slot] >= limit):
         return search.minutes[slot]
-    minutes = set_labels(routes, used, buses, work)
-    search.known[slot], search.is_exact[slot] = np.int64(code), minutes < limit
-    if minutes < limit:
-        set_loads(routes, used, buses, work)
-        minutes += rules.overflow_minutes * overflow(routes, used, buses, work, rules.capacity, np.bool_(False))
-    search.minutes[slot] = minutes
+    minutes = travelling = set_labels(routes, used, buses, work)
+    loaded = 0
+    for block in range(work.blocks):
+        if minutes < limit:  # more passengers can only add to the overflow
+            add_loads(routes, used, buses, work, block)
+            passengers = overflow(routes, used, buses, work, rules.capacity, np.bool_(False))
+            minutes, loaded = travelling + rules.overflow_minutes * passengers, block + 1
+    search.known[slot], search.minutes[slot], search.is_exact[slot] = np.int64(code), minutes, loaded == work.blocks
     return minutes
 
 

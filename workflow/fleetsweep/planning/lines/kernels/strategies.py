@@ -93,45 +93,52 @@ def set_aboard(routes: Routes, used: Ints, buses: Ints, work: Work, base: int) -
 
 @kernel
 def set_loads(routes: Routes, used: Ints, buses: Ints, work: Work) -> None:
-    """After `set_labels`. Each round carries those who are waiting one ride further."""
+    """After `set_labels`."""
+    for block in range(work.blocks):
+        add_loads(routes, used, buses, work, block)
+
+
+@kernel
+def add_loads(routes: Routes, used: Ints, buses: Ints, work: Work, block: int) -> None:
+    """Adds one block's passengers to those of the blocks before it. Each round carries them one ride further."""
     first_call, stop_of, _, cycle, stops, _ = routes
     frequency, bar, leaving, aboard, carried = work.frequency, work.bar, work.leaving, work.aboard, work.load
-    arriving, shares, zero, tie = work.sums, work.shares, each(0.0), each(TIE_MINUTES)
-    for route in used:
-        for call in range(first_call[2 * route], first_call[2 * route + 2]):
-            carried[call] = 0.0
-    for base in range(0, work.blocks * stops, stops):
-        set_aboard(routes, used, buses, work, base)
+    arriving, shares, zero, tie, base = work.sums, work.shares, each(0.0), each(TIE_MINUTES), block * stops
+    if block == 0:
+        for route in used:
+            for call in range(first_call[2 * route], first_call[2 * route + 2]):
+                carried[call] = 0.0
+    set_aboard(routes, used, buses, work, base)
+    for stop in range(stops):
+        store(arriving, stop, load(work.demand, base + stop))
+        store(work.waiting, base + stop, zero)
+    for _ in range(stops):
+        waiting = False
         for stop in range(stops):
-            store(arriving, stop, load(work.demand, base + stop))
-            store(work.waiting, base + stop, zero)
-        for _ in range(stops):
-            waiting = False
-            for stop in range(stops):
-                here = any_less(zero, load(arriving, stop))
-                if here:
-                    often = load(frequency, base + stop)
-                    passengers = if_less(zero, often, load(arriving, stop), zero)  # none wait at their destination
-                    here = any_less(zero, passengers)
-                    store(work.waiting, base + stop, load(work.waiting, base + stop) + passengers)
-                    store(shares, stop, if_less(zero, often, passengers / often, zero))
-                    store(arriving, stop, zero)
-                work.anyone_at[stop] = here
-                waiting |= here
-            if not waiting:
-                break
-            for route in used:
-                often, riders, count = each(buses[route] / cycle[route]), zero, 0.0
-                for call in range(first_call[2 * route], first_call[2 * route + 2]):
-                    stop = stop_of[np.uint64(call)]
-                    if count > 0.0:
-                        off, onward = load(leaving, stop), load(aboard, call) - tie
-                        if any_less(if_less(zero, riders, off, onward), onward):
-                            store(arriving, stop, load(arriving, stop) + if_less(off, onward, riders, zero))
-                            riders = if_less(off, onward, zero, riders)
-                            count = total(riders)
-                    if work.anyone_at[np.uint64(stop)] and any_less(load(aboard, call), load(bar, stop)):
-                        boarding = riders + often * load(shares, stop)
-                        riders = if_less(load(aboard, call), load(bar, stop), boarding, riders)
+            here = any_less(zero, load(arriving, stop))
+            if here:
+                often = load(frequency, base + stop)
+                passengers = if_less(zero, often, load(arriving, stop), zero)  # none wait at their destination
+                here = any_less(zero, passengers)
+                store(work.waiting, base + stop, load(work.waiting, base + stop) + passengers)
+                store(shares, stop, if_less(zero, often, passengers / often, zero))
+                store(arriving, stop, zero)
+            work.anyone_at[stop] = here
+            waiting |= here
+        if not waiting:
+            break
+        for route in used:
+            often, riders, count = each(buses[route] / cycle[route]), zero, 0.0
+            for call in range(first_call[2 * route], first_call[2 * route + 2]):
+                stop = stop_of[np.uint64(call)]
+                if count > 0.0:
+                    off, onward = load(leaving, stop), load(aboard, call) - tie
+                    if any_less(if_less(zero, riders, off, onward), onward):
+                        store(arriving, stop, load(arriving, stop) + if_less(off, onward, riders, zero))
+                        riders = if_less(off, onward, zero, riders)
                         count = total(riders)
-                    carried[np.uint64(call)] += count
+                if work.anyone_at[np.uint64(stop)] and any_less(load(aboard, call), load(bar, stop)):
+                    boarding = riders + often * load(shares, stop)
+                    riders = if_less(load(aboard, call), load(bar, stop), boarding, riders)
+                    count = total(riders)
+                carried[np.uint64(call)] += count
