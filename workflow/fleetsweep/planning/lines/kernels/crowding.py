@@ -34,7 +34,7 @@ def overflow(routes: Routes, used: Ints, buses: Ints, work: Work, capacity: floa
 def set_tolls(routes: Routes, used: Ints, buses: Ints, work: Work) -> None:
     """After `overflow`: the tolls that a passenger can expect to pass, from each stop on."""
     first_call, stop_of, _, cycle, stops, _ = routes
-    zero, tie, counted = each(0.0), each(TIE_MINUTES), work.shares
+    zero, tie = each(0.0), each(TIE_MINUTES)
     for base in range(0, work.blocks * stops, stops):
         set_aboard(routes, used, buses, work, base)
         for stop in range(stops):
@@ -42,7 +42,6 @@ def set_tolls(routes: Routes, used: Ints, buses: Ints, work: Work) -> None:
         for _ in range(stops):
             for stop in range(stops):
                 store(work.sums, stop, zero)
-                store(counted, stop, zero)
             for route in used:
                 often, tolls = each(buses[route] / cycle[route]), zero
                 for call in range(first_call[2 * route + 2] - 1, first_call[2 * route] - 1, -1):
@@ -50,14 +49,12 @@ def set_tolls(routes: Routes, used: Ints, buses: Ints, work: Work) -> None:
                     tolls = tolls + each(work.link_toll[call])
                     boarding = if_less(onward, load(work.bar, stop), often, zero)
                     store(work.sums, stop, load(work.sums, stop) + boarding * tolls)
-                    store(counted, stop, load(counted, stop) + boarding)
                     tolls = if_less(load(work.leaving, stop), onward - tie, load(work.toll, base + stop), tolls)
             rising = False
             for stop in range(stops):
-                often = load(counted, stop)
+                often = load(work.frequency, base + stop)
                 new = if_less(zero, often, load(work.sums, stop) / often, zero)
                 rising |= any_less(load(work.toll, base + stop) + each(1e-12), new)
                 store(work.toll, base + stop, new)
-                store(work.frequency, base + stop, often)
             if not rising:
                 break
