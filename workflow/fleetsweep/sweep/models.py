@@ -9,6 +9,11 @@ from fleetsweep.planning.paper.settings import PaperSettings
 from fleetsweep.sweep.cells import Cell
 
 
+def model_name(config: StudyFile) -> str:
+    """As `load_solvers` knows it."""
+    return "lines" if config.network.lines else "paper"
+
+
 def model_settings(config: StudyFile, cell: Cell, fleet_sizes: dict[int, int]) -> PaperSettings | LinesSettings:
     kind, fleet, solver = cell.kind, config.fleet, config.solver
     if config.network.lines:

@@ -24,7 +24,7 @@ from fleetsweep.study.demand import hour_text
 from fleetsweep.study.fleets import fleet_sizes
 from fleetsweep.study.record import Study, read_study
 from fleetsweep.sweep.cells import Cell
-from fleetsweep.sweep.models import model_settings
+from fleetsweep.sweep.models import model_name, model_settings
 from fleetsweep.sweep.steps import PREPARE, Sweep
 
 _OWN_COPY = ".plan"
@@ -52,7 +52,7 @@ def plan_hour(config: StudyFile, hour: np.datetime64 | None, source: str) -> Hou
     sizes = {} if study.lines else fleet_sizes(config, study.facts.heaviest_link_load)
     model = open_model(folder, model_settings(config, cell, sizes))[0]
     with travelling_light():
-        load_solvers("lines" if study.lines else "paper")
+        load_solvers(model_name(config))
     if not model.planner(hour).static:
         raise StudyError(
             f"Today's lines run no buses at {hour_text(hour)}, so there are none to plan. Choose another hour."

@@ -10,6 +10,7 @@ from typing import IO
 from fleetsweep.errors import StudyError
 from fleetsweep.storage import catalogue
 from fleetsweep.storage.store import SCRATCH
+from fleetsweep.sweep.models import model_name
 from fleetsweep.sweep.steps import PREPARE, Sweep, digest
 from fleetsweep.sweep.warm_process import warm_process
 
@@ -43,7 +44,7 @@ class Session:
                 f"Cannot write to {self._folder}: {error.strerror}. Mend that, or set `results`."
             ) from None
         try:
-            self._held.enter_context(warm_process("lines" if self._sweep.config.network.lines else "paper"))
+            self._held.enter_context(warm_process(model_name(self._sweep.config)))
         except OSError as error:
             self._warn(f"Each job will take a second longer to start ({error}). Set TMPDIR to a short, local folder.")
         for warning in self._sweep.basis.warnings:
