@@ -7,6 +7,7 @@ import numpy as np
 from fleetsweep.arrays import Flags, Hours, Ints
 
 DAY_KINDS = ("weekday", "weekend")
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 Days = TypeVar("Days", int, Ints)
 
 

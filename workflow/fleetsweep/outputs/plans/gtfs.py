@@ -10,8 +10,9 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 import pandas as pd
 
-from fleetsweep.outputs.plans.record import TODAYS, WEEKDAYS, Day, WeekPlan
+from fleetsweep.outputs.plans.record import TODAYS, Day, WeekPlan
 from fleetsweep.planning.courses import Run
+from fleetsweep.slots import WEEKDAYS
 from fleetsweep.study.stop_list import FeedStop, Platform, StopList
 from fleetsweep.version import VERSION
 

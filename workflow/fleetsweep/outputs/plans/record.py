@@ -7,9 +7,9 @@ from pydantic import BaseModel
 
 from fleetsweep.planning.courses import Course
 from fleetsweep.planning.interface import RouteLoad
+from fleetsweep.slots import WEEKDAYS
 from fleetsweep.storage import catalogue
 
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 TODAYS = "line"  # the kind of a route that the static service runs
 
 

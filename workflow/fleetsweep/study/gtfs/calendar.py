@@ -7,7 +7,7 @@ import pandas as pd
 
 from fleetsweep.arrays import Flags, Ints
 from fleetsweep.slots import day_of_week
-from fleetsweep.study.gtfs.feed import WEEKDAYS, Feed
+from fleetsweep.study.gtfs.feed import DAY_COLUMNS, Feed
 
 _MOST_DAYS = 3 * 366  # a service that runs "until 2099" counts for no longer than this
 _ADDED, _REMOVED = 1, 2
@@ -33,7 +33,7 @@ def read_calendar(feed: Feed) -> Calendar:
     spans = [np.arange(row.first, min(row.last + 1, row.first + _MOST_DAYS)) for row in weekly.itertuples()]
     days = np.unique(np.concatenate([*spans, dated.day[dated.kind == _ADDED].to_numpy(float)])).astype(np.int64)
     running = {service: np.zeros(len(days), bool) for service in pd.concat([weekly.service_id, dated.service_id])}
-    on_weekdays = np.column_stack([feed.numbers("calendar", weekly[day]) == 1 for day in WEEKDAYS])
+    on_weekdays = np.column_stack([feed.numbers("calendar", weekly[day]) == 1 for day in DAY_COLUMNS])
     calendar = Calendar(days, running)
     for row, on in zip(weekly.itertuples(), on_weekdays, strict=True):
         running[row.service_id] |= (days >= row.first) & (days <= row.last) & on[calendar.weekdays()]

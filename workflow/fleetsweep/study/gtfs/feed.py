@@ -13,17 +13,18 @@ from fleetsweep.files.paths import feed_files
 from fleetsweep.files.remarks import Remarks
 from fleetsweep.files.small_tables import read_texts
 from fleetsweep.files.table import Row
+from fleetsweep.slots import WEEKDAYS
 from fleetsweep.spelling.names import column_key
 
 KEY = "network.gtfs"
-WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+DAY_COLUMNS = [name.lower() for name in WEEKDAYS]
 # Each table's required columns, then its optional ones.
 _COLUMNS = {
     "agency": ("", "agency_id agency_name agency_url agency_timezone"),
     "stops": ("stop_id", "stop_name stop_code stop_lat stop_lon parent_station"),
     "routes": ("route_id", "route_type route_short_name route_long_name"),
     "trips": ("trip_id", "route_id service_id"),
-    "calendar": ("service_id start_date end_date", " ".join(WEEKDAYS)),
+    "calendar": ("service_id start_date end_date", " ".join(DAY_COLUMNS)),
     "calendar_dates": ("service_id date exception_type", ""),
     "stop_times": (
         "trip_id stop_id stop_sequence",
