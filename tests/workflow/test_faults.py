@@ -7,7 +7,6 @@ import resource
 import shutil
 import signal
 import subprocess
-from contextlib import suppress
 
 import psutil
 import pytest
@@ -42,33 +41,36 @@ def test_a_killed_run_goes_on_where_it_stopped(town, clean):
     assert_same_tables(town / "results", clean)
 
 
-def is_launcher(process):
-    return process.cmdline()[-1:] == ["--warm"]
+# Every Python process of the run loads this. It holds the job's first try just before its file goes into place.
+HOLD_THE_JOB = """
+import os, sys, time
+
+def hold(event, arguments):
+    if event == "os.rename" and os.fspath(arguments[1]).endswith({output!r}) and not os.path.lexists({mark!r}):
+        os.symlink(str(os.getpid()), {mark!r})
+        time.sleep(100)
+
+sys.addaudithook(hold)
+"""
 
 
-def is_warm_process(process):
-    return "--serve" in process.cmdline()
-
-
-def is_forked_job(process):
-    return is_warm_process(process) and is_warm_process(process.parent())
-
-
-@pytest.mark.parametrize("is_victim", [is_launcher, is_forked_job])
-def test_a_killed_job_is_tried_again(town, clean, is_victim):
-    before = modified(town / "results/runs")
+@pytest.mark.parametrize("victim", ["launcher", "fork"])
+def test_a_killed_job_is_tried_again(town, clean, tmp_path, victim):
+    before, mark = modified(town / "results/runs"), tmp_path / "held"
     (town / f"results/{A_RUN}.parquet").unlink()
-    # Uncompiled, a job lasts long enough to be caught.
+    (tmp_path / "sitecustomize.py").write_text(HOLD_THE_JOB.format(output=f"{A_RUN}.parquet", mark=str(mark)))
     run = subprocess.Popen(
-        RUN, cwd=town, stderr=subprocess.PIPE, text=True, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}
+        RUN, cwd=town, stderr=subprocess.PIPE, text=True, env=os.environ | {"PYTHONPATH": str(tmp_path)}
     )
-
-    def job():
-        with suppress(psutil.Error):
-            children = psutil.Process(run.pid).children(recursive=True)
-            return next((child for child in children if is_victim(child)), None)
-
-    wait_for(job).kill()
+    wait_for(mark.is_symlink)
+    fork = psutil.Process(int(os.readlink(mark)))
+    assert "--serve" in fork.cmdline()
+    if victim == "launcher":
+        (waiting,) = (one for one in psutil.Process(run.pid).children(True) if one.cmdline()[-1:] == ["--warm"])
+        waiting.kill()
+    else:
+        fork.kill()
+    fork.wait(timeout=30)
     assert "It was killed" in run.communicate()[1] and run.returncode == 0
     assert len(modified(town / "results/runs").items() - before.items()) == 1
     assert_same_tables(town / "results", clean)
