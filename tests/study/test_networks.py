@@ -58,6 +58,11 @@ def test_a_near_miss_is_suggested(tmp_path):
         minutes(tmp_path, LIST.replace("A", "Centrall"), ("Central", "B"))
 
 
+def test_a_long_list_of_missing_stations_says_that_it_is_cut(tmp_path):
+    with pytest.raises(StudyError, match=r"'Stop 29'\.\n  and 5 more\.\n"):
+        minutes(tmp_path, LIST, ["A", *(f"Stop {number}" for number in range(35))])
+
+
 def points(tmp_path, content, *names):
     return read_coordinates(CoordinateFile(path=write(tmp_path, "at.csv", content)), stations(*names), Remarks())
 
