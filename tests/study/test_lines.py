@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from fleetsweep.cli.main import main
 from fleetsweep.config.schema import StudyFile
 from fleetsweep.errors import StudyError
 from fleetsweep.planning.lines.model import LinesModel
@@ -146,7 +147,7 @@ def test_a_feed_gives_lines_branches_and_each_hours_buses(tmp_path):
 
 
 @pytest.mark.parametrize("short_workings", [False, True])
-def test_a_gain_that_short_workings_may_already_have_is_not_promised(tmp_path, short_workings):
+def test_a_gain_that_short_workings_may_already_have_is_not_promised(tmp_path, capsys, short_workings):
     busiest = "East Centre" if short_workings else "East Centre North South"
     write_feed(
         tmp_path,
@@ -163,6 +164,9 @@ def test_a_gain_that_short_workings_may_already_have_is_not_promised(tmp_path, s
     assert "of the saving is the overflow charge" in answer
     assert ("pays in the model, but today's short workings" if short_workings else "pays here") in answer.split("\n")[0]
     assert ("Warning: Today's timetable has short workings" in answer) == short_workings
+    assert main(["plan", str(study), "--hour", "2024-03-13 09:00"]) == 0
+    baseline = "lines without their short workings" if short_workings else "service"
+    assert f"Against today's {baseline}, that should save" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("city", ["bengaluru", "bart"])

@@ -16,6 +16,7 @@ from fleetsweep.outputs.plans.naming import RouteNames, moves_between
 from fleetsweep.outputs.wording import bus_count, number
 from fleetsweep.planning.courses import longest_first
 from fleetsweep.study.demand import hour_text
+from fleetsweep.study.facts import TodaysService
 from fleetsweep.sweep.one_hour import HourPlan, plan_hour
 
 Answer = dict[str, Any]
@@ -76,7 +77,7 @@ def _answer(found: HourPlan, overflow_minutes: float) -> Answer:
         "fleet_size": sum(buses.values()),
         "status": decision.status,
         "planned_minutes": decision.planned_minutes,
-        "against": "today's service" if found.study.lines else "the all-stops route",
+        "against": _baseline(lines),
         "plan": [
             {
                 "route": names.name(route),
@@ -96,6 +97,12 @@ def _answer(found: HourPlan, overflow_minutes: float) -> Answer:
         "real": None if found.real is None else outcome(found.real[None]),
         "warnings": found.warnings + cautions,
     }
+
+
+def _baseline(today: TodaysService | None) -> str:
+    if not today:
+        return "the all-stops route"
+    return "today's lines without their short workings" if today.lacks_short_workings else "today's service"
 
 
 def _in_words(answer: Answer) -> str:

@@ -50,8 +50,7 @@ class Results:
 
     @property
     def lacks_short_workings(self) -> bool:
-        """Whether the static service has clearly fewer departures on some busiest link than the real timetable."""
-        return bool(self.facts.today and any(line.understated_peak for line in self.facts.today.lines))
+        return bool(self.facts.today and self.facts.today.lacks_short_workings)
 
     @property
     def baseline(self) -> str:

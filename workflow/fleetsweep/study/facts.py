@@ -69,6 +69,11 @@ class TodaysService(_Record):
     calls: int
     candidates: int
 
+    @property
+    def lacks_short_workings(self) -> bool:
+        """Whether the static service has clearly fewer departures on some busiest link than the real timetable."""
+        return any(line.understated_peak for line in self.lines)
+
 
 class Facts(_Record):
     synthetic: bool
