@@ -22,6 +22,9 @@ LINES = {
     "4": (2, "Station, Eastgate, College, Hospital"),
 }
 TRIPS_A_WEEKDAY = 14_000
+# On the equator in open sea, so that nobody takes it for a real place. GTFS validators refuse stops near 0°, 0°.
+LONGITUDE = -20
+KM_A_DEGREE = 111.195
 
 
 def trips(random: np.random.Generator) -> pd.DataFrame:
@@ -53,8 +56,10 @@ def trips(random: np.random.Generator) -> pd.DataFrame:
 
 def main() -> None:
     folder = Path(__file__).parent
-    # In open sea, so that nobody takes it for a real place.
-    stops = [(name, round(north / 111.195, 5), round(east / 111.195, 5)) for name, (east, north, *_) in STOPS.items()]
+    stops = [
+        (name, round(north / KM_A_DEGREE, 5), round(LONGITUDE + east / KM_A_DEGREE, 5))
+        for name, (east, north, *_) in STOPS.items()
+    ]
     pd.DataFrame(stops, columns=["station", "latitude", "longitude"]).to_csv(folder / "stops.csv", index=False)
     calls = [(line, stop, buses) for line, (buses, stops_on_it) in LINES.items() for stop in stops_on_it.split(", ")]
     pd.DataFrame(calls, columns=["line", "station", "buses"]).to_csv(folder / "lines.csv", index=False)

@@ -4,6 +4,7 @@ import re
 import shutil
 import sys
 
+import gtfs_guru
 import pandas as pd
 import pytest
 
@@ -44,6 +45,17 @@ def test_ecobici_from_its_raw_files(tmp_path, external):
     )
     run_in_process(tmp_path / "study.yaml")
     assert len(table(tmp_path, "runs")) == 20 and table(tmp_path, "summary").minutes_per_passenger[0] > 0
+
+
+@pytest.mark.slow
+def test_the_example_towns_feed_is_valid(tmp_path):
+    shutil.copy(ROOT / "examples/town.yaml", tmp_path / "study.yaml")
+    (tmp_path / "town").symlink_to(ROOT / "examples/town")
+    grid = {"distributions": ["normal"], "sigmas": [1], "dynamic_shares": [0.3]}
+    small = {"grid": grid, "study": {"hours": 3}, "solver": {"effort": 0.1}, "results": "results"}
+    results = run_in_process(edit_study(tmp_path, forecasts=[], **small), last="export_plans")
+    found = gtfs_guru.validate(str(results / "plans/gtfs.zip"), date="2025-03-24")
+    assert [notice.code for notice in (*found.errors(), *found.warnings())] == []
 
 
 @pytest.mark.slow
