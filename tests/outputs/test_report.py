@@ -7,9 +7,13 @@ import pandas as pd
 import pytest
 from matplotlib import font_manager
 
+from fleetsweep.config.loading import load_study_file
+from fleetsweep.jobs.reading import read_results
 from fleetsweep.outputs.export import to_csv, to_latex
+from fleetsweep.outputs.figures.ladder import ladder
 from fleetsweep.outputs.lettering import can_draw, drawn_names, families_for
 from fleetsweep.storage.catalogue import FIGURES
+from fleetsweep.sweep.steps import Sweep
 from running import run_in_process
 from town import write_town
 
@@ -101,6 +105,19 @@ def test_a_still_picture_stands_in_for_print_and_without_scripts(town, browser):
         page.goto((town / "results/report.html").as_uri())
         page.emulate_media(media=media)
         assert (page.is_visible("#figure-plan img"), page.is_visible("#map")) == (still, not still)
+
+
+def test_the_ladder_tells_an_overflow_charge_saved_from_one_added(town):
+    results = read_results(Sweep(load_study_file([town / "study.yaml"])).job("write_report"))
+    rows = results.tables["ladder"]
+    rows["weighted_gain_minutes"] = 1.0
+    rows["overflow_gain_minutes"] = rows.step.map({"fixed": 1.25, "timetable": -0.5}).fillna(0.0)
+    hatched = {
+        bars.get_label(): [(bar.get_x(), bar.get_x() + bar.get_width()) for bar in bars]
+        for bars in ladder(results).axes[0].containers
+        if bars[0].get_hatch()
+    }
+    assert hatched == {"Overflow charge saved": [(-0.25, 1)], "Overflow charge added": [(1.5, 1)]}
 
 
 def test_a_name_that_no_font_has_is_numbered_and_explained(town):

@@ -30,16 +30,11 @@ def ladder(results: Results) -> Figure:
         label, colour = _KINDS[step.kind]
         axes.barh(place, step.weighted_gain_minutes, 0.66, color=colour, label=label)
     gain, charge = steps.weighted_gain_minutes, steps.overflow_gain_minutes
-    if charge.any():
-        look: dict[str, Any] = {"fill": False, "hatch": "////", "edgecolor": style.GREY, "linewidth": 0}
-        axes.barh(
-            places,
-            charge,
-            0.66,
-            left=gain - charge,
-            label="Overflow charge: saved if inside the bar, lost if beyond it",
-            **look,
-        )
+    for shown, hatch, change in ((charge > 0, "////", "saved"), (charge < 0, "xxxx", "added")):
+        if shown.any():
+            look: dict[str, Any] = {"fill": False, "hatch": hatch, "edgecolor": style.GREY, "linewidth": 0}
+            start = (gain - charge)[shown]
+            axes.barh(places[shown], charge[shown], 0.66, left=start, label=f"Overflow charge {change}", **look)
     low, high = steps.weighted_gain_minutes_low, steps.weighted_gain_minutes_high
     axes.hlines(places, low, high, color="black", linewidth=1, label="95% interval")
     axes.set_yticks(places, [without_boxes(step_label(step)) for _, step in steps.iterrows()])
