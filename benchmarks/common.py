@@ -33,6 +33,13 @@ def bengaluru(example: str) -> StudyFile | None:
     return load_study_file([ROOT / f"examples/{example}.yaml"], files)
 
 
+def lines_studies() -> dict[str, StudyFile]:
+    studies = {"town": load_study_file([ROOT / "examples/town.yaml"])}
+    if network := bengaluru("bengaluru-network"):
+        studies["bengaluru-network"] = network
+    return studies
+
+
 def full_studies() -> dict[str, StudyFile]:
     """The paper's grid on the synthetic city, and on Bengaluru."""
     studies = {"synthetic": load_study_file([ROOT / "examples/paper.yaml"]), "bengaluru": bengaluru("bengaluru")}

@@ -8,9 +8,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.common import ROOT, bengaluru, timed
+from benchmarks.common import lines_studies, timed
 from benchmarks.grid import changed_tables, job_costs, run_study
-from fleetsweep.config.loading import load_study_file
 from fleetsweep.config.schema import StudyFile
 from fleetsweep.jobs.models import open_model
 from fleetsweep.planning.lines.planner import load_search
@@ -49,13 +48,7 @@ def seconds_to_answer(results: Path, config: StudyFile) -> dict[str, list[float]
 
 def main(also_on_one_core: bool) -> None:
     load_search()
-    studies = {
-        "town": load_study_file([ROOT / "examples/town.yaml"]),
-        "bengaluru-network": bengaluru("bengaluru-network"),
-    }
-    for name, config in studies.items():
-        if config is None:
-            continue
+    for name, config in lines_studies().items():
         seconds, megabytes, results = run_study(name, config.as_settings())
         costs = job_costs(results)
         print(f"{name}: {seconds:.0f} s, largest process {max(megabytes, costs.mb.max()):.0f} MB")
